@@ -75,7 +75,7 @@ TEST(reports_a_rotor_that_keeps_it_alive_and_a_wire_that_feeds_it)
     set("drv_power=0");
     run(MS(200));
     set("drv_power=z");
-    fan_hold(board->fan, true); // keeps the tach off the wire
+    fan_wires_hold(board->fan_wires, true); // keeps the tach off the wire
     send("40 40 40 40 40 40");
     expect_violation(MS(10), "still feeds it");
     set("drv_power=0");

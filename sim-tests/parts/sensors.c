@@ -10,6 +10,7 @@
 #define KELVIN 273.15
 
 #define SHUNT_VOLTS_PER_AMP 1
+#define PEAK_SHARE 0.2 // of the time from one commutation to the next
 #define INPUT_DIVIDER 3
 #define PWM_INPUT_VOLTS 10 // 5 V of logic through a divider of 3:2 comes to the same
 #define INPUT_FILTER_S 0.03
@@ -58,7 +59,8 @@ struct fan_sensors {
     struct chip *chip;
     const struct fan *fan;
     struct net *input; // chops the input's voltage, to make PWM of it
-    double full_speed_amps, input_volts;
+    double full_speed_amps, peak_amps, input_volts;
+    double commutation; // how far from one to the next, 0 to 1
     bool input_high;
     sim_time filtered_at;
     struct event step;
@@ -81,10 +83,13 @@ static void step_fan_sensors(void *context)
     struct fan_sensors *sensors = context;
     const struct fan *fan = sensors->fan;
     double share = fan->blocked ? 2 * fan->duty : fan->driven ? pow(fan->rpm / fan->max_rpm, 3) : 0;
-    sensors->chip->adc_volts[CURRENT_INPUT] =
-        share * sensors->full_speed_amps * SHUNT_VOLTS_PER_AMP;
+    double amps = share * sensors->full_speed_amps, step_s = sensors->peak_amps ? 100e-6 : 2e-3;
+    sensors->commutation = fmod(sensors->commutation + step_s * fan->rpm / 60 * 2 * fan->pulses, 1);
+    if (fan->driven && sensors->commutation < PEAK_SHARE)
+        amps += sensors->peak_amps;
+    sensors->chip->adc_volts[CURRENT_INPUT] = amps * SHUNT_VOLTS_PER_AMP;
     filter_input(sensors);
-    event_after(&sensors->step, MS(2));
+    event_after(&sensors->step, SECONDS(step_s));
 }
 
 void fan_sensors_add(struct chip *chip, const struct fan *fan, struct net *pwm_input)
@@ -98,5 +103,6 @@ void fan_sensors_add(struct chip *chip, const struct fan *fan, struct net *pwm_i
     step_fan_sensors(sensors);
     net_watch(sensors->input, filter_input, sensors);
     key_add(rig, (struct key){"fan.amps", .number = &sensors->full_speed_amps, .most = 100});
+    key_add(rig, (struct key){"fan.peak_amps", .number = &sensors->peak_amps, .most = 100});
     key_add(rig, (struct key){"input.volts", .number = &sensors->input_volts, .most = 15});
 }

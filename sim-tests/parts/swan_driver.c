@@ -26,7 +26,7 @@ static void set_mode(struct swan_driver *driver, enum swan_driver_mode mode)
 {
     driver->mode = mode;
     event_cancel(&driver->deadline);
-    fan_hold(driver->fan, mode != SWAN_DRIVER_DRIVING);
+    fan_wires_hold(driver->wires, mode != SWAN_DRIVER_DRIVING);
 }
 
 // Equation 1 of the note.
@@ -169,9 +169,9 @@ static const char *why_not_reset(const struct swan_driver *driver)
     if (rig->now < driver->unpowered_at + LEAST_OFF_TIME)
         return rig_format(rig, "off for %.1f ms; it needs %.0f ms to reset",
                           IN_MS(rig->now - driver->unpowered_at), IN_MS(LEAST_OFF_TIME));
-    if (driver->fan->rpm > BACK_EMF_SHARE * driver->fan->max_rpm)
-        return rig_format(rig, "not reset, since the rotor at %.0f rpm still feeds it",
-                          driver->fan->rpm);
+    const struct fan *fan = &driver->wires->fan;
+    if (fan->rpm > BACK_EMF_SHARE * fan->max_rpm)
+        return rig_format(rig, "not reset, since the rotor at %.0f rpm still feeds it", fan->rpm);
     return NULL;
 }
 
@@ -212,16 +212,16 @@ static void on_power_edge(void *context)
         give_up(driver);
 }
 
-struct swan_driver *swan_driver_new(struct fan *fan, struct net *fg, struct net *tsl)
+struct swan_driver *swan_driver_new(struct fan_wires *wires, struct net *fg, struct net *tsl)
 {
     static const char *const faults[] = {"none",     "deaf",    "mute",      "cut",
                                          "checksum", "framing", "read-only", NULL};
     struct rig *rig = fg->rig;
     struct swan_driver *driver = rig_alloc(rig, sizeof *driver);
-    driver->fan = fan;
+    driver->wires = wires;
     driver->fg = fg;
-    driver->pwm = fan->pwm;
-    driver->power = fan->power;
+    driver->pwm = wires->pwm;
+    driver->power = wires->power;
     driver->tsl = tsl;
     driver->fault_count = 1e9;
     event_init(&driver->deadline, rig, give_up, driver);

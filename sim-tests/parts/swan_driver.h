@@ -1,7 +1,7 @@
 // A fan driver chip that speaks SWAN by onsemi's note AND9761, and reports each rule broken.
 #pragma once
 
-#include "parts/fan.h"
+#include "parts/fan_wires.h"
 #include "parts/serial.h"
 
 enum swan_driver_mode {
@@ -12,7 +12,7 @@ enum swan_driver_mode {
 };
 
 struct swan_driver {
-    struct fan *fan;
+    struct fan_wires *wires;
     struct net *fg, *pwm, *power, *tsl;
     struct net *input; // fg or pwm, as TSL stood at power-on
     enum swan_driver_mode mode;
@@ -56,7 +56,7 @@ enum swan_driver_fault {
     SWAN_FAULT_READ_ONLY, // ignores a write
 };
 
-struct swan_driver *swan_driver_new(struct fan *fan, struct net *fg, struct net *tsl);
+struct swan_driver *swan_driver_new(struct fan_wires *wires, struct net *fg, struct net *tsl);
 
 // Between swan_driver.c, which has the power-on sequence, and swan_frames.c.
 bool swan_driver_misbehaves(struct swan_driver *driver, enum swan_driver_fault fault);

@@ -25,8 +25,8 @@ static bool attach_swan_driver(struct board *board)
     if (board->swan_driver)
         return rig_fail(board->rig, "there is one fan connector, and it is taken");
     if (!board->fan)
-        board->fan = fan_new(board->pwm, board->fg, board->drv_power);
-    board->swan_driver = swan_driver_new(board->fan, board->fg, board->tsl);
+        board_plug_fan(board);
+    board->swan_driver = swan_driver_new(board->fan_wires, board->fg, board->tsl);
     return true;
 }
 

@@ -27,7 +27,8 @@ struct board {
     struct net *uart_rx, *uart_tx; // the bridge's plain connector
     struct net *host_fg;           // fan-swan's, towards its host
     struct net *busy;              // the bridge's LED: a command is running
-    struct fan *fan;
+    struct fan_wires *fan_wires;
+    struct fan *fan; // behind those wires
     struct stepper *stepper;
     struct lin_host *lin_host;
     struct swan_driver *swan_driver;
@@ -41,4 +42,5 @@ struct board *board_new_node(struct rig *rig, const char *elf_path, struct board
 bool board_attach(struct board *board, const char *part);
 
 // wiring.c
+void board_plug_fan(struct board *board);
 bool board_wire(struct board *board, const char *image_name);

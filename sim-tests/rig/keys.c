@@ -1,6 +1,7 @@
 #include "rig/keys.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -99,10 +100,11 @@ static bool parse_number(struct rig *rig, struct change *change, const char *tex
     const struct key *key = change->key;
     char *end;
     change->number = strtod(text, &end);
-    if (end != text && !*end && change->number >= key->least && change->number <= key->most)
+    bool in_range = change->number >= key->least && change->number <= key->most;
+    if (end != text && !*end && in_range && !(key->whole && fmod(change->number, 1)))
         return true;
-    return rig_fail(rig, "%s takes a number from %g to %g, not '%s'", key->name, key->least,
-                    key->most, text);
+    return rig_fail(rig, "%s takes a %snumber from %g to %g, not '%s'", key->name,
+                    key->whole ? "whole " : "", key->least, key->most, text);
 }
 
 static bool parse_choice(struct rig *rig, struct change *change, const char *text)

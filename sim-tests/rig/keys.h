@@ -18,6 +18,7 @@ struct key {
     struct key_bytes *bytes;    // written as hex pairs
     double least, most;         // of the number, or of the count of bytes
     const char *const *choices; // ends with NULL
+    bool whole;                 // the number has no fraction
     callback changed;           // optional
     void *context;
     struct key *next;

@@ -1,7 +1,7 @@
 // What surrounds the chip for each image. This is docs/wiring.md, as code.
 #include <string.h>
 
-#include "parts/fan.h"
+#include "parts/fan_wires.h"
 #include "parts/glue.h"
 #include "parts/lin_host.h"
 #include "parts/sensors.h"
@@ -79,13 +79,19 @@ static void wire_port_b(struct board *board, enum drive rx_pull)
         chip_connect(board->chip, board->model->capture, board->dev_rx);
 }
 
+void board_plug_fan(struct board *board)
+{
+    board->fan_wires = fan_wires_new(board->pwm, board->fg, board->drv_power);
+    board->fan = &board->fan_wires->fan;
+}
+
 static void wire_fan(struct board *board, struct net *pwm_input)
 {
     wire_port_b(board, RELEASED);
     board->fg = board->dev_rx;
     net_alias(board->fg, "fg");
     wire_fan_connector(board, board->dev_tx);
-    board->fan = fan_new(board->pwm, board->fg, board->drv_power);
+    board_plug_fan(board);
     pin_net(board, board->model->fault, "fault", PULL_DOWN);
     pin_net(board, board->model->factory, "factory", RELEASED);
     sensors_add(board->chip);
