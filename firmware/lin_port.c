@@ -129,7 +129,7 @@ void lin_port_sleep(void)
     pin_write(PIN_LIN_EN, true);
 }
 
-bool lin_port_take(struct lin_mailbox *mailbox, void *data)
+OUT_OF_LINE bool lin_port_take(struct lin_mailbox *mailbox, void *data)
 {
     if (!mailbox->full)
         return false;
@@ -140,7 +140,7 @@ bool lin_port_take(struct lin_mailbox *mailbox, void *data)
     return true;
 }
 
-void lin_port_put(struct lin_mailbox *mailbox, const void *data)
+OUT_OF_LINE void lin_port_put(struct lin_mailbox *mailbox, const void *data)
 {
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
         memcpy(mailbox->data, data, LIN_MOST_BYTES);

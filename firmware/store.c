@@ -10,19 +10,30 @@ enum { AT_SEQUENCE, AT_FORMAT, AT_SIZE, AT_DATA, CRC_BYTES = 2 };
 // void for certain, not just unless its CRC happens to fit.
 enum { VOID = 0xFF };
 
-static uint16_t address_of(const FLASH struct store_layout *layout, uint8_t slot)
+// fan-swan's build makes this 1, as it must have its settings 3 ms after power-on.
+#ifndef STORE_LOADS_QUICKLY
+#define STORE_LOADS_QUICKLY 0
+#endif
+
+// Bytes that are right already take no write, so a poll passes over this many of them.
+enum { MOST_BYTES_PER_POLL = 16 };
+
+OUT_OF_LINE static uint16_t address_of(const FLASH struct store_layout *layout, uint8_t slot)
 {
     return layout->first_address + slot * layout->slot_size;
 }
 
-// Flattened, since fan-swan must have its settings 3 ms after power-on.
-__attribute__((flatten)) static bool holds_record(const FLASH struct store_layout *layout,
-                                                  uint16_t address)
+static uint8_t slots_per_record(const FLASH struct store_layout *layout)
+{
+    return layout->size + STORE_OVERHEAD_BYTES > layout->slot_size ? 2 : 1;
+}
+
+static bool holds_record(const FLASH struct store_layout *layout, uint16_t address)
 {
     uint8_t size = eeprom_get(address + AT_SIZE);
-    if (eeprom_get(address + AT_SEQUENCE) == VOID ||
-        eeprom_get(address + AT_FORMAT) != layout->format ||
-        size > layout->slot_size - STORE_OVERHEAD_BYTES)
+    uint8_t most = layout->slot_size - STORE_OVERHEAD_BYTES;
+    if (eeprom_get(address + AT_FORMAT) != layout->format ||
+        size > (layout->size > most ? layout->size : most))
         return false;
     uint16_t crc = CRC_MODBUS_START;
     for (size += STORE_OVERHEAD_BYTES; size; size--)
@@ -32,19 +43,35 @@ __attribute__((flatten)) static bool holds_record(const FLASH struct store_layou
 
 static void move_on(struct store *store, const FLASH struct store_layout *layout)
 {
-    if (++store->slot == layout->slot_count)
+    store->slot = (store->slot | (slots_per_record(layout) - 1)) + 1;
+    if (store->slot == layout->slot_count)
         store->slot = 0;
     if (++store->sequence == VOID)
         store->sequence = 0;
 }
 
-void store_load(struct store *store, const FLASH struct store_layout *layout)
+// Where the sequence numbers first fail to count up: as a rule, just after the newest record.
+static uint8_t after_first_run(const FLASH struct store_layout *layout)
 {
-    bool found = false;
-    // Going down, at most two slots need their CRC checked. fan-swan has no time for more.
-    for (uint8_t slot = layout->slot_count; slot--;) {
+    uint8_t slot = 0, sequence = eeprom_get(address_of(layout, 0) + AT_SEQUENCE);
+    while ((slot += slots_per_record(layout)) < layout->slot_count &&
+           eeprom_get(address_of(layout, slot) + AT_SEQUENCE) == ++sequence)
+        continue;
+    return slot;
+}
+
+bool store_load(struct store *store, const FLASH struct store_layout *layout)
+{
+    bool found = false, blank = true;
+    // Going down, two slots need their CRC checked; going down from the newest, only one.
+    uint8_t slot = STORE_LOADS_QUICKLY ? after_first_run(layout) : 0;
+    for (uint8_t left = layout->slot_count; left; left--) {
+        slot = (slot ? slot : layout->slot_count) - 1;
         uint16_t address = address_of(layout, slot);
         uint8_t sequence = eeprom_get(address + AT_SEQUENCE);
+        if (sequence == VOID)
+            continue;
+        blank = false;
         if ((!found || (int8_t)(sequence - store->sequence) > 0) && holds_record(layout, address)) {
             found = true;
             store->slot = slot;
@@ -52,13 +79,15 @@ void store_load(struct store *store, const FLASH struct store_layout *layout)
         }
     }
     if (!found)
-        return;
+        return blank;
     uint16_t address = address_of(layout, store->slot);
     uint8_t size = eeprom_get(address + AT_SIZE), *data = layout->data;
     address += AT_DATA;
     for (size = size < layout->size ? size : layout->size; size; size--)
         *data++ = eeprom_get(address++);
     move_on(store, layout);
+    // A finished save that was not loaded would lie where the next one is due.
+    return eeprom_get(address_of(layout, store->slot) + AT_SEQUENCE) != store->sequence;
 }
 
 void store_save(struct store *store)
@@ -66,10 +95,16 @@ void store_save(struct store *store)
     store->step = 1;
 }
 
-void store_poll(struct store *store, const FLASH struct store_layout *layout)
+static uint8_t take_data_byte(struct store *store, const uint8_t *data, uint8_t offset)
 {
-    if (!store->step || eeprom_is_busy())
-        return;
+    if (offset % 2)
+        return store->high_byte;
+    store->high_byte = data[offset + 1];
+    return data[offset];
+}
+
+static void save_byte(struct store *store, const FLASH struct store_layout *layout)
+{
     uint8_t at = store->step++ - 1, end = layout->size + STORE_OVERHEAD_BYTES, byte;
     if (at == AT_SEQUENCE) {
         store->crc = crc_modbus(CRC_MODBUS_START, store->sequence);
@@ -78,7 +113,7 @@ void store_poll(struct store *store, const FLASH struct store_layout *layout)
         // Feeding a CRC its own low byte shifts its high byte down, ready to go next.
         byte = at == AT_FORMAT        ? layout->format
                : at == AT_SIZE        ? layout->size
-               : at < end - CRC_BYTES ? layout->data[at - AT_DATA]
+               : at < end - CRC_BYTES ? take_data_byte(store, layout->data, at - AT_DATA)
                                       : (uint8_t)store->crc;
         store->crc = crc_modbus(store->crc, byte);
     } else if (at == end) {
@@ -90,4 +125,10 @@ void store_poll(struct store *store, const FLASH struct store_layout *layout)
         return;
     }
     eeprom_put(address_of(layout, store->slot) + at, byte);
+}
+
+void store_poll(struct store *store, const FLASH struct store_layout *layout)
+{
+    for (uint8_t left = MOST_BYTES_PER_POLL; left && store->step && !eeprom_is_busy(); left--)
+        save_byte(store, layout);
 }

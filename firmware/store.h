@@ -8,21 +8,24 @@ enum { STORE_OVERHEAD_BYTES = 5 };
 
 struct store_layout {
     uint16_t first_address;
-    uint8_t slot_size, slot_count;
-    uint8_t format; // names the contents and their version
-    uint8_t size;
+    uint8_t slot_size, slot_count; // a record that outgrows its slot takes an even one and the next
+    uint8_t format;                // names the contents and their version
+    uint8_t size;                  // even
     uint8_t *data;
 };
 
 struct store {
     uint8_t slot, sequence; // of the next record
     uint8_t step;           // of the save under way; 0 if there is none
+    uint8_t high_byte;      // of the word being written
     uint16_t crc;
 };
 
 // Loads the newest whole record. A shorter one, from an older image, leaves the rest as it is.
-void store_load(struct store *store, const FLASH struct store_layout *layout);
-// Call whenever the data has changed: a save under way starts again, so no record is a mix.
+// Returns false if the newest record is damaged: an older one has been loaded, or none.
+bool store_load(struct store *store, const FLASH struct store_layout *layout);
+// Begins a save, or begins it again. Data that changes during a save is stored word by word, as
+// each is reached.
 void store_save(struct store *store);
 // Call from the loop. It starts at most one EEPROM write.
 void store_poll(struct store *store, const FLASH struct store_layout *layout);

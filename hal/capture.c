@@ -42,10 +42,10 @@ bool capture_start(bool filter)
 
 bool capture_take(uint16_t *stamp)
 {
-    bool taken;
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
-        taken = capture_take_unfiltered(stamp);
-    }
+    uint8_t status = SREG;
+    cli();
+    bool taken = capture_take_unfiltered(stamp);
+    SREG = status;
     return taken;
 }
 

@@ -20,13 +20,16 @@ void idle_wait(void)
 
 void idle_power_down(void)
 {
-    uint8_t adc_control = ADCSRA;
-    ADCSRA = 0;
+    // An interrupt that is already pending would end the sleep at once.
+    uint8_t adc_control = ADCSRA, tick = TICK_INTERRUPTS, timer1 = TIMSK1;
+    ADCSRA = TICK_INTERRUPTS = TIMSK1 = 0;
     watchdog_pause();
     SMCR = SLEEP_MODE_PWR_DOWN | _BV(SE);
     __asm__ volatile("sei\n\tsleep\n\tcli" ::: "memory");
     SMCR = 0;
     watchdog_resume();
     ADCSRA = adc_control;
+    TICK_INTERRUPTS = tick;
+    TIMSK1 = timer1;
     sei();
 }

@@ -6,7 +6,8 @@
 
 ALWAYS_INLINE void idle_wake(void)
 {
-    GPIOR0 |= _BV(FLAG_WAKE);
+    // One instruction whatever the compiler's flags, since ISRs change the other bits.
+    __asm__ volatile("sbi %i0, %1" ::"n"(&GPIOR0), "n"(FLAG_WAKE) : "memory");
 }
 
 // Stops the clock until a pin-change interrupt's pin moves. Call it with interrupts off, so that

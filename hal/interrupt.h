@@ -5,12 +5,32 @@
 
 #include "hal/board.h"
 
-// One call in an ISR makes it save a dozen registers every time. So a long and rare branch goes
-// into a function that saves its own, called out of the compiler's sight. That function runs
-// with interrupts on, and leaves them on.
+// One call in an ISR makes it save a dozen registers every time. So a long and rare branch is
+// called out of the compiler's sight. It runs with interrupts on, and leaves them on.
+#if FLASHEND > 0x3FFF
 #define RARE_BRANCH(name) __attribute__((interrupt)) static void __vector_##name(void)
 #define TAKE_RARE_BRANCH(name) __asm__ volatile("call %x0" ::"i"(__vector_##name) : "memory")
-// The same with interrupts off, for an ISR in assembly to jump to.
+#else
+// On a small chip the branches share the code that saves the registers: 20 cycles for 60 bytes
+// each. Calls the function in Z with interrupts on, and keeps every register but Z. Weak, so that
+// the files that include this share one copy.
+__attribute__((naked, weak)) void interrupt_call(void)
+{
+    __asm__ volatile("sei \n push r0 \n in r0, __SREG__ \n"
+                     ".irp n, 0, 1, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27 \n push r\\n \n .endr \n"
+                     "clr r1 \n icall \n"
+                     ".irp n, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 1, 0 \n pop r\\n \n .endr \n"
+                     "out __SREG__, r0 \n pop r0 \n reti");
+}
+#define RARE_BRANCH(name) static void rare_##name(void)
+#define TAKE_RARE_BRANCH(name)                                                                     \
+    do {                                                                                           \
+        void (*branch)(void) = rare_##name;                                                        \
+        __asm__ volatile("%~call %x1" : "+z"(branch) : "i"(interrupt_call) : "memory");            \
+    } while (0)
+#endif
+
+// An ISR of its own, for one in assembly to jump to.
 #define REST_OF_ISR(name) __attribute__((signal)) static void __vector_##name(void)
 
 // For a function with callers in ISRs in other files, where a call would cost more than its body.

@@ -76,6 +76,7 @@ int16_t port_a_next_byte(void);
 void port_a_received(uint8_t byte, uint8_t status);
 
 // Port B is the same, except that port_b_received() may run with interrupts off.
+// An image that opens it in one format only saves flash by defining PORT_B_FORMAT as that.
 void port_b_open(uint16_t bit_cycles, uint8_t format);
 void port_b_close(void);
 void port_b_start_sending(void);

@@ -22,11 +22,32 @@ enum { IDLE_TURNS_AT_END = 2 };
 
 static struct {
     uint16_t bit_cycles, bit_counts; // on Timer1; on the tick timer, rounded up
-    uint16_t stop_bits;              // in their place in a frame, with the marker
-    uint8_t format, data_mask;
     uint8_t zero_at_match, one_at_match;
-    uint8_t bits_to_stop; // start, data, parity and the first stop bit
 } line;
+
+struct shape {
+    uint8_t format, data_mask;
+    uint8_t bits_to_stop; // start, data, parity and the first stop bit
+    uint16_t stop_bits;   // in their place in a frame, with the marker
+};
+
+ALWAYS_INLINE struct shape shape_of(uint8_t format)
+{
+    uint8_t data_bits = 5 + (format & PORT_8_BITS) / PORT_6_BITS;
+    uint8_t bits_to_stop = 1 + data_bits + (format & PORT_EVEN ? 1 : 0) + 1;
+    return (struct shape){format, 0xFF >> (8 - data_bits), bits_to_stop,
+                          (format & PORT_TWO_STOP_BITS ? 7u : 3u) << (bits_to_stop - 1)};
+}
+
+// An image that uses one format only says so, and the code for the others drops out.
+#ifdef PORT_B_FORMAT
+#define SHAPE shape_of(PORT_B_FORMAT)
+#define TAKE_FORMAT(format) (void)(format)
+#else
+static struct shape shape;
+#define SHAPE shape
+#define TAKE_FORMAT(format) shape = shape_of(format)
+#endif
 
 // Like the USART, it holds one character ready behind the one that is going out.
 static volatile struct {
@@ -43,7 +64,7 @@ static struct {
 
 ALWAYS_INLINE bool parity_bit(uint8_t data)
 {
-    return parity_even_bit(data) ^ ((line.format & PORT_ODD) == PORT_ODD);
+    return parity_even_bit(data) ^ ((SHAPE.format & PORT_ODD) == PORT_ODD);
 }
 
 // Returns 0 if there is nothing to send.
@@ -55,22 +76,22 @@ static uint16_t fetch_character(void)
     }
     if (byte < 0)
         return 0;
-    uint16_t bits = (uint8_t)byte & line.data_mask;
-    if (line.format & PORT_EVEN && parity_bit((uint8_t)bits))
-        bits |= line.data_mask + 1u;
-    return bits << 1 | line.stop_bits;
+    uint16_t bits = (uint8_t)byte & SHAPE.data_mask;
+    if (SHAPE.format & PORT_EVEN && parity_bit((uint8_t)bits))
+        bits |= SHAPE.data_mask + 1u;
+    return bits << 1 | SHAPE.stop_bits;
 }
 
 static void start_receiver(void)
 {
     rx.left = 0;
-    rx.level = capture_start(false) != !!(line.format & PORT_INVERT_RX);
+    rx.level = capture_start(false) != !!(SHAPE.format & PORT_INVERT_RX);
 }
 
 static void finish_sending(void)
 {
     TIMSK1 &= (uint8_t)~_BV(OCIE1A);
-    if (line.format & PORT_RS485) {
+    if (SHAPE.format & PORT_RS485) {
         pin_write(PIN_DE, false);
         start_receiver();
     }
@@ -186,7 +207,7 @@ void port_b_start_sending(void)
     uint16_t first = port_b_is_sending() ? 0 : fetch_character();
     if (!first)
         return;
-    if (line.format & PORT_RS485) {
+    if (SHAPE.format & PORT_RS485) {
         capture_stop();
         pin_write(PIN_DE, true);
     }
@@ -205,7 +226,7 @@ bool port_b_is_sending(void)
 
 bool port_b_is_at_rest(void)
 {
-    return pin_read(PIN_DEV_RX) != !!(line.format & PORT_INVERT_RX);
+    return pin_read(PIN_DEV_RX) != !!(SHAPE.format & PORT_INVERT_RX);
 }
 
 // Kept out of the decoder's loop, which needs the registers.
@@ -213,14 +234,14 @@ __attribute__((noinline)) static void deliver(uint16_t bits)
 {
     uint8_t status = bits & 0x8000 ? 0 : PORT_BAD_STOP;
     bool parity = false;
-    if (line.format & PORT_EVEN) {
+    if (SHAPE.format & PORT_EVEN) {
         bits <<= 1;
         parity = bits & 0x8000;
     }
     uint8_t data = (uint8_t)(bits << 1 >> 8);
-    for (uint8_t mask = line.data_mask; !(mask & 0x80); mask <<= 1)
+    for (uint8_t mask = SHAPE.data_mask; !(mask & 0x80); mask <<= 1)
         data >>= 1;
-    if (line.format & PORT_EVEN && parity != parity_bit(data))
+    if (SHAPE.format & PORT_EVEN && parity != parity_bit(data))
         status |= PORT_BAD_PARITY;
     port_b_received(data, status);
 }
@@ -245,10 +266,10 @@ static void decode(uint16_t now)
         if (!is_edge)
             break;
         level = !level;
-        if (level && left == line.bits_to_stop) {
+        if (level && left == SHAPE.bits_to_stop) {
             left = 0; // too short for a start bit
         } else if (!level && !left) {
-            left = line.bits_to_stop;
+            left = SHAPE.bits_to_stop;
             sample_at = until + bit_cycles / 2;
         }
     }
@@ -262,7 +283,7 @@ static void decode(uint16_t now)
 static void wake_decoder_in_time(void)
 {
     enum { FEWEST = 2, MOST = TICK_COUNTS - 2 };
-    int16_t counts = (rx.left ? rx.left - 1 : line.bits_to_stop - 1) * line.bit_counts + FEWEST;
+    int16_t counts = (rx.left ? rx.left - 1 : SHAPE.bits_to_stop - 1) * line.bit_counts + FEWEST;
     if (rx.left)
         counts += (int16_t)(rx.sample_at - clock_count()) / TICK_PRESCALE;
     uint8_t wait = counts > MOST ? MOST : counts < FEWEST ? FEWEST : (uint8_t)counts;
@@ -289,14 +310,10 @@ ISR(TIMER0_COMPB_vect)
 
 void port_b_open(uint16_t bit_cycles, uint8_t format)
 {
-    uint8_t data_bits = 5 + (format & PORT_8_BITS) / PORT_6_BITS;
     port_b_close();
+    TAKE_FORMAT(format);
     line.bit_cycles = bit_cycles;
     line.bit_counts = (bit_cycles + TICK_PRESCALE - 1) / TICK_PRESCALE;
-    line.format = format;
-    line.data_mask = 0xFF >> (8 - data_bits);
-    line.bits_to_stop = 1 + data_bits + (format & PORT_EVEN ? 1 : 0) + 1;
-    line.stop_bits = (format & PORT_TWO_STOP_BITS ? 7u : 3u) << (line.bits_to_stop - 1);
     TCCR1A = line.one_at_match = format & PORT_INVERT_TX ? LOW_AT_MATCH : HIGH_AT_MATCH;
     TCCR1C = _BV(FOC1A);
     line.zero_at_match = line.one_at_match ^ (HIGH_AT_MATCH ^ LOW_AT_MATCH);
@@ -319,7 +336,7 @@ void port_b_close(void)
         TCCR1C = _BV(FOC1A);
     }
     pin_make_output(PIN_DEV_TX, true);
-    if (line.format & PORT_RS485)
+    if (SHAPE.format & PORT_RS485)
         pin_write(PIN_DE, false);
     capture_stop();
 }

@@ -21,7 +21,7 @@ void pwm_open(void)
     pin_make_output(PIN_PWM, false);
 }
 
-void pwm_set(uint16_t duty)
+__attribute__((noinline)) void pwm_set(uint16_t duty)
 {
     steps_x256 = (uint16_t)(((uint32_t)duty * STEPS + 128) >> 8);
     pwm_dither();

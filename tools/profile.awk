@@ -65,6 +65,8 @@ $1 == "write" || $1 == "expect" {
     }
     add_step(step ")")
     transfers++
+    if (NF - 2 > most_bytes)
+        most_bytes = NF - 2
     next
 }
 
@@ -83,5 +85,7 @@ END {
     if (FILENAME != "/dev/null" && !transfers)
         fail("the profile has no 'write' or 'expect'")
     printf "#define PROFILE_BAUD %dul\n#define PROFILE_TWO_WIRES %d\n", baud, two_wires
+    # The window takes 8 bytes.
+    printf "#define SWAN_LINK_BYTES %d\n", (most_bytes > 8 ? most_bytes : 8)
     printf "#define PROFILE_STEPS%s\n", steps
 }

@@ -141,14 +141,25 @@ static void assign_frames(void)
     request(nad, LIN_ASSIGN_FRAME_IDS, parameters, sizeof parameters);
 }
 
-// The node replies at once and then takes its time over the EEPROM.
+// A node replies at once and then takes its time over the EEPROM. Ours say when they have
+// finished; any other gets a fixed time.
 static void save(void)
 {
-    enum { SAVE_MS = 400 };
-    uint8_t nad = arg_nad();
+    enum { OTHERS_SAVE_MS = 400, POLL_MS = 50, MOST_POLLS = 40 };
+    uint8_t nad = arg_nad(), address[] = {0, REGISTER_INDEX(saving)};
     args_end();
     request(nad, LIN_SAVE_CONFIGURATION, &nad, 0);
-    bus_pause_ms(SAVE_MS);
+    for (uint8_t polls = MOST_POLLS; polls; polls--) {
+        bus_pause_ms(POLL_MS);
+        if (ask(nad, LIN_READ_REGISTER, address, sizeof address, REPLY_TRIES) != LIN_GOOD ||
+            REPLY[LIN_AT_SERVICE] != LIN_READ_REGISTER + LIN_POSITIVE) {
+            bus_pause_ms(OTHERS_SAVE_MS);
+            return;
+        }
+        if (!REPLY_PARAMETERS[3])
+            return;
+    }
+    fail("the node has not saved yet; its causes say if it is holding saves back");
 }
 
 static void get_registers(void)

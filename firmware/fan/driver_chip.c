@@ -20,11 +20,11 @@ void port_b_received(uint8_t byte, uint8_t status)
     swan_link_receive(&swan_master.link, byte, status & PORT_ERRORS);
 }
 
-void driver_chip_start(bool maybe_linked)
+void driver_chip_start(bool was_linked)
 {
     swan_port_start();
     profile_start();
-    if (maybe_linked && !profile_is_running())
+    if (was_linked && !profile_is_running())
         swan_master_begin(&swan_master, SWAN_RELEASE, 0, 0);
 }
 
@@ -34,15 +34,21 @@ bool driver_chip_has_wires(void)
 }
 
 // Each register holds two bytes, the first in its high half.
-static uint8_t *window_byte(uint8_t index)
+OUT_OF_LINE static void copy_window(bool to_link)
 {
-    return (uint8_t *)&fan.swan_data_0 + (index ^ 1);
+    uint8_t *window = (uint8_t *)&fan.by_index[REGISTER_INDEX(swan_data_0)];
+    for (uint8_t i = fan.swan_count; i--;) {
+        uint8_t *ours = &window[i ^ 1], *links = swan_link_data(&swan_master.link, i);
+        if (to_link)
+            *links = *ours;
+        *ours = *links;
+    }
 }
 
 static void begin_command(void)
 {
     uint32_t baud = fan.swan_baud * 100ul;
-    command = (uint8_t)fan.swan_command;
+    command = fan.swan_command;
     fan.swan_command = 0;
     if (command == COMMAND_RUN) {
         if (driver_chip_has_wires())
@@ -50,10 +56,9 @@ static void begin_command(void)
         else
             swan_master.error = SWAN_OK;
     } else if (swan_port_configure(baud, fan.swan_wires == 2)) {
-        for (uint8_t i = 0; i < fan.swan_count; i++)
-            *swan_link_data(&swan_master.link, i) = *window_byte(i);
+        copy_window(true);
         swan_master_begin(&swan_master, command == COMMAND_READ ? SWAN_READ : SWAN_UPDATE,
-                          fan.swan_address, (uint8_t)fan.swan_count);
+                          fan.swan_address, fan.swan_count);
     } else {
         swan_master.error = SWAN_BAD_RATE;
     }
@@ -61,19 +66,15 @@ static void begin_command(void)
 
 static void end_command(void)
 {
-    for (uint8_t i = 0; i < fan.swan_count && command == COMMAND_READ && !swan_master.error; i++)
-        *window_byte(i) = *swan_link_data(&swan_master.link, i);
+    if (command == COMMAND_READ && !swan_master.error)
+        copy_window(false);
     fan.swan_status = swan_master.error;
     command = 0;
     last_used_ms = clock_ms();
 }
 
-void driver_chip_poll(void)
+OUT_OF_LINE static void tend_session(void)
 {
-    if (fan.swan_command)
-        fan.swan_status = SWAN_STATUS_BUSY;
-    else if (!command && !driver_chip_has_wires())
-        return;
     swan_master.timing =
         (struct swan_timing){fan.driver_off_ms, fan.driver_coast_ms, fan.driver_hold_ms};
     profile_poll();
@@ -87,4 +88,12 @@ void driver_chip_poll(void)
         begin_command();
     else if (driver_chip_has_wires() && clock_since_ms(last_used_ms) >= fan.swan_idle_ms)
         swan_master_begin(&swan_master, SWAN_RELEASE, 0, 0); // the host has gone away
+}
+
+void driver_chip_poll(void)
+{
+    if (fan.swan_command)
+        fan.swan_status = SWAN_STATUS_BUSY;
+    if (fan.swan_command || command || driver_chip_has_wires())
+        tend_session();
 }

@@ -3,8 +3,8 @@
 
 #include <stdbool.h>
 
-// With `maybe_linked`, the chip may have been left in SWAN mode, and is power-cycled.
-void driver_chip_start(bool maybe_linked);
+// With `was_linked`, a reset has cut a SWAN session short, and the chip is power-cycled.
+void driver_chip_start(bool was_linked);
 void driver_chip_poll(void);
 // True while the fan's wires are given over to SWAN.
 bool driver_chip_has_wires(void);

@@ -1,20 +1,31 @@
-// The fan core that every fan image shares. Its interface is the register table.
+// Puts the core (firmware/core) on a board. Every fan image shares this; its interface is the
+// register table, and the events below.
 #pragma once
 
+#include "firmware/core/command.h"
 #include "firmware/fan/registers.h"
 
+// For an image whose bus is not COMMAND_BUS_PLAIN.
+void fan_set_bus(enum command_bus bus);
 // Needs the settings loaded.
 void fan_start(void);
 void fan_poll(void);
+// Whether the last poll made a step of the core.
+bool fan_status_is_new(void);
+
+// Without `commit` it only checks, so that a bus can refuse a block of writes whole.
+enum register_result register_write(uint16_t address, uint16_t value, bool commit);
+// As writing `mode` and `target`. The mode must be one of enum fan_mode.
+void fan_command(uint8_t mode, uint16_t target);
 
 // A bus calls this for each sign of life from its master.
 void fan_heard_master(void);
-// How long ago that was, up to about a minute.
-uint16_t fan_master_silent_ms(void);
-// A bus calls this from the loop. 0 is no time-out.
+// Says how long a silence means a lost master. 0 is no time-out.
 void fan_watch_master(uint16_t timeout_ms);
-enum { FAN_WATCH_PERIOD_MS = 8 }; // often enough for that
+enum { FAN_WATCH_PERIOD_MS = 8 }; // often enough to follow a setting
 
-// Stops the fan. True once nothing is left half done, and its supply is off: now sleep.
-bool fan_prepare_to_sleep(void);
-void fan_wake(void);
+// The master has said so. The fan stays off until the master is heard again.
+void fan_sleep(void);
+// True once the fan is off and nothing is left half done: now power down, then call fan_woke().
+bool fan_prepare_to_power_down(void);
+void fan_woke(void);

@@ -1,5 +1,2 @@
-// The fan as an iMOTION drive.
-#pragma once
-
-void imotion_node_start(void);
-void imotion_node_poll(void);
+// The node is in firmware/nodes. This path stays for sources that include it.
+#include "firmware/nodes/imotion_node.h"

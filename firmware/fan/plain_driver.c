@@ -2,9 +2,9 @@
 #include "firmware/fan/driver_chip.h"
 #include "hal/board.h"
 
-void driver_chip_start(bool maybe_linked)
+void driver_chip_start(bool was_linked)
 {
-    (void)maybe_linked;
+    (void)was_linked;
     pin_make_output(PIN_DRV_POWER, true);
 }
 

@@ -31,7 +31,7 @@ void profile_start(void)
 #endif
 }
 
-static void start_step(const FLASH uint8_t *step)
+OUT_OF_LINE static void start_step(const FLASH uint8_t *step)
 {
     uint8_t request = step[0], count = step[1];
     uint16_t word = step[2] | step[3] << 8;
@@ -55,7 +55,7 @@ void profile_poll(void)
     // After a failure the rest is skipped: a failed `expect` may mean that it is another chip.
     if (swan_master.error) {
         fan.profile_error = step_number << 8 | swan_master.error;
-        fan.causes |= CAUSE_PROFILE_FAILED;
+        registers_set_causes(&fan, 0, CAUSE_PROFILE_FAILED);
         next_step = steps + sizeof steps - STEP_HEAD_BYTES;
     }
     start_step(next_step);

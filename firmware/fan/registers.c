@@ -1,6 +1,5 @@
 #include "firmware/fan/registers.h"
 
-#include "firmware/fan/settings.h"
 #include "firmware/modbus_rates.h"
 
 struct range {
@@ -15,16 +14,21 @@ static const FLASH struct range ranges[] = {
 #include "firmware/fan/registers.def"
 };
 
-enum { NO_REGISTER = UINT8_MAX };
+#define STATUS(...)
+#define CONTROL(type, name, least, most, ...)                                                      \
+    _Static_assert((type)(least) == (least) && (type)(most) == (most),                             \
+                   "the range of " #name " does not fit its type");
+#define SETTING CONTROL
+#include "firmware/fan/registers.def"
 
 struct registers fan;
 
-static uint16_t *value_at(uint8_t index)
+OUT_OF_LINE void registers_set_causes(struct registers *table, uint16_t owned, uint16_t present)
 {
-    return (uint16_t *)&fan + index;
+    table->causes = (table->causes & (uint16_t)~owned) | present;
 }
 
-static uint8_t index_of(uint16_t address)
+uint8_t register_index(uint16_t address)
 {
     if (address < FIRST_CONTROL)
         return (uint8_t)address;
@@ -35,37 +39,32 @@ static uint8_t index_of(uint16_t address)
     return NO_REGISTER;
 }
 
-// Wrapping makes this one test right for signed ranges too.
-static bool in_range(uint8_t index, uint16_t value)
+// Wrapping makes one test right for signed ranges too. A default is always taken, so that what
+// was read can be written back.
+OUT_OF_LINE static uint16_t value_or_default(uint8_t index, uint16_t value, bool check)
 {
     const FLASH struct range *range = &ranges[index - FIRST_CONTROL];
-    return (uint16_t)(value - range->least) <= range->span;
+    return check && (uint16_t)(value - range->least) <= range->span ? value : range->initial;
 }
 
 enum register_result register_read(uint16_t address, uint16_t *value)
 {
-    uint8_t index = index_of(address);
+    uint8_t index = register_index(address);
     if (index == NO_REGISTER)
         return REGISTER_UNKNOWN;
-    *value = *value_at(index);
+    *value = fan.by_index[index];
     return REGISTER_OK;
 }
 
-enum register_result register_write(uint16_t address, uint16_t value, bool commit)
+enum register_result register_check(uint8_t index, uint16_t value)
 {
-    uint8_t index = index_of(address);
     if (index == NO_REGISTER || index < FIRST_CONTROL)
         return REGISTER_UNKNOWN;
-    if (!in_range(index, value))
+    if (value_or_default(index, value, true) != value)
         return REGISTER_OUT_OF_RANGE;
     if (index >= REGISTER_INDEX(swan_address) && index <= REGISTER_INDEX(swan_command) &&
         fan.swan_status == SWAN_STATUS_BUSY)
         return REGISTER_BUSY;
-    if (commit && *value_at(index) != value) {
-        *value_at(index) = value;
-        if (index >= FIRST_SETTING)
-            settings_changed();
-    }
     return REGISTER_OK;
 }
 
@@ -73,11 +72,10 @@ bool registers_restore(uint8_t first_index, bool only_wrong)
 {
     bool changed = false;
     for (uint8_t index = first_index; index < REGISTER_COUNT; index++) {
-        uint16_t *value = value_at(index), initial = ranges[index - FIRST_CONTROL].initial;
-        if (*value != initial && !(only_wrong && in_range(index, *value))) {
-            *value = initial;
+        uint16_t value = value_or_default(index, fan.by_index[index], only_wrong);
+        if (fan.by_index[index] != value)
             changed = true;
-        }
+        fan.by_index[index] = value;
     }
     return changed;
 }

@@ -5,22 +5,18 @@
 
 enum { STATUS_BLOCK = 0, CONTROL_BLOCK = 100, SETTING_BLOCK = 200 };
 
-struct registers {
-#define STATUS(type, name, ...) type name;
+// A register's place in the table. A status register's is its address too.
+#define REGISTER_INDEX(name) INDEX_OF_##name
+enum {
+#define STATUS(type, name, ...) REGISTER_INDEX(name),
 #define CONTROL STATUS
 #define SETTING STATUS
 #include "firmware/fan/registers.def"
-};
-
-// Only the loop touches it.
-extern struct registers fan;
-
-#define REGISTER_INDEX(name) (offsetof(struct registers, name) / sizeof(uint16_t))
-enum {
+    REGISTER_COUNT,
     FIRST_CONTROL = REGISTER_INDEX(mode),
     FIRST_SETTING = REGISTER_INDEX(source),
-    REGISTER_COUNT = sizeof(struct registers) / sizeof(uint16_t),
     SETTING_COUNT = REGISTER_COUNT - FIRST_SETTING,
+    NO_REGISTER = UINT8_MAX,
 };
 
 // For a control register or a setting.
@@ -28,10 +24,32 @@ enum {
     (REGISTER_INDEX(name) >= FIRST_SETTING ? SETTING_BLOCK + REGISTER_INDEX(name) - FIRST_SETTING  \
                                            : CONTROL_BLOCK + REGISTER_INDEX(name) - FIRST_CONTROL)
 
+struct registers {
+    union {
+        struct {
+#define STATUS(type, name, ...)                                                                    \
+    union {                                                                                        \
+        type name;                                                                                 \
+        uint16_t name##_whole;                                                                     \
+    };
+#define CONTROL STATUS
+#define SETTING STATUS
+#include "firmware/fan/registers.def"
+        };
+        uint16_t by_index[REGISTER_COUNT];
+    };
+};
+
+// Only the loop touches it.
+extern struct registers fan;
+
 enum fan_mode { MODE_STOP, MODE_RPM, MODE_DUTY, MODE_CURVE, MODE_EXTERNAL };
 enum fan_source { SOURCE_EXTERNAL, SOURCE_CURVE, SOURCE_BUS };
 enum fan_state { STATE_STOPPED, STATE_STARTING, STATE_RUNNING, STATE_RESTING, STATE_SWAN };
-enum { FULL_PERCENT = 10000, SWAN_STATUS_BUSY = 255 };
+enum { FULL_PERCENT = 10000, SWAN_STATUS_BUSY = 255, FACTORY_RESET_KEY = 4321 };
+
+// The known_rpm settings are this far apart.
+enum { KNOWN_POINTS = 5, KNOWN_STEP_PERCENT = FULL_PERCENT / KNOWN_POINTS };
 
 enum fan_cause {
     CAUSE_STALLED = 0x0001,
@@ -46,15 +64,17 @@ enum fan_cause {
     CAUSE_BUS_LOST = 0x0200,
     CAUSE_SETTING_REPLACED = 0x0400,
     CAUSE_WATCHDOG = 0x0800,
+    CAUSE_TOO_SLOW = 0x1000,
+    CAUSE_STILL_TURNING = 0x2000,
+    CAUSE_NO_COMMAND = 0x4000,
+    CAUSE_SAVE_HELD_BACK = 0x8000,
+
+    ROTOR_FAULT_CAUSES = CAUSE_STALLED | CAUSE_WILL_NOT_START | CAUSE_TOO_SLOW,
+    NTC_LOST_CAUSES = CAUSE_NTC_OPEN | CAUSE_NTC_SHORT,
 };
 
-static inline void fan_set_cause(enum fan_cause cause, bool present)
-{
-    if (present)
-        fan.causes |= cause;
-    else
-        fan.causes &= (uint16_t)~cause;
-}
+// Each cause has one owner, which says here which of its own are present.
+void registers_set_causes(struct registers *table, uint16_t owned, uint16_t present);
 
 // The values are Modbus's exception codes.
 enum register_result {
@@ -64,9 +84,11 @@ enum register_result {
     REGISTER_BUSY = 6,
 };
 
+// NO_REGISTER for an address that has none.
+uint8_t register_index(uint16_t address);
 enum register_result register_read(uint16_t address, uint16_t *value);
-// Without `commit` it only checks, so that a bus can refuse a block of writes whole.
-enum register_result register_write(uint16_t address, uint16_t value, bool commit);
+// Whether this may be written now. Writes are events, so register_write() is in fan.h.
+enum register_result register_check(uint8_t index, uint16_t value);
 
 // Restores the defaults from `first_index` on. With `only_wrong`, just of values out of range.
 // Returns whether that changed anything.

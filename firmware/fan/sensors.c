@@ -1,7 +1,9 @@
 #include "firmware/fan/sensors.h"
 
+#include "firmware/core/arithmetic.h"
 #include "firmware/fan/registers.h"
 #include "hal/adc.h"
+#include "hal/clock.h"
 #include "proto/ntc.h"
 
 // In the order of the ADC's inputs.
@@ -14,8 +16,21 @@ enum { INPUT_DIVIDER_FULL_MV = 15000 };
 // A fault must be gone by this margin before it clears, so that the relay does not chatter.
 enum { OVERHEAT_MARGIN = 50, NTC_OPEN_MARGIN = 30, SUPPLY_MARGIN = 3 };
 
-// Each is four times a running mean of the readings.
-static uint16_t sums[INPUT_COUNT];
+// The steps are uneven, so that they cannot fall in with a motor's commutation.
+enum { LEAST_PERIOD_MS = 5, MOST_PERIOD_MS = 11 };
+
+// A reading this far from the mean is a jump or a glitch, and is left out until it has lasted for
+// 0.3 s. The external input shows no fault, and need not wait so long.
+enum { JUMP = 16, READINGS_TO_JUMP = 10, READINGS_TO_JUMP_EXTERNAL = 5 };
+// A smaller glitch lingers in the mean, so what the mean shows must last twice as long.
+enum { READINGS_TO_JUDGE = 20 };
+
+struct gauge {
+    uint16_t sum; // four times a running mean
+    uint8_t far_readings, contrary_readings;
+};
+
+static struct gauge gauges[INPUT_COUNT];
 static uint8_t input;
 static bool primed;
 
@@ -25,7 +40,31 @@ void sensors_start(void)
     adc_start(input);
 }
 
-static uint16_t scaled(uint16_t reading, uint16_t full_scale)
+OUT_OF_LINE static uint16_t filter(struct gauge *gauge, uint16_t reading)
+{
+    uint8_t patience = input == EXTERNAL ? READINGS_TO_JUMP_EXTERNAL : READINGS_TO_JUMP;
+    uint16_t sum = primed ? gauge->sum : 4 * reading;
+    if (distance(reading, sum / 4) <= JUMP) {
+        sum += reading - sum / 4;
+        gauge->far_readings = 0;
+    } else if (++gauge->far_readings == patience) {
+        sum = 4 * reading;
+        gauge->far_readings = 0;
+        gauge->contrary_readings = READINGS_TO_JUDGE; // it has lasted long enough already
+    }
+    gauge->sum = sum;
+    return sum / 4;
+}
+
+static void report(struct gauge *gauge, uint16_t owned, uint16_t present)
+{
+    if ((fan.causes & owned) == present || gauge->contrary_readings++ == READINGS_TO_JUDGE) {
+        gauge->contrary_readings = 0;
+        registers_set_causes(&fan, owned, present);
+    }
+}
+
+OUT_OF_LINE static uint16_t scaled(uint16_t reading, uint16_t full_scale)
 {
     return (uint16_t)(((uint32_t)(uint16_t)(reading * 64) * full_scale + 0x8000) >> 16);
 }
@@ -36,56 +75,78 @@ static bool is_past(enum fan_cause cause, int16_t excess, int16_t margin)
     return excess > ((fan.causes & cause) ? -margin : 0);
 }
 
-static void take_ntc(uint16_t reading)
+static uint8_t take_ntc(uint16_t reading)
 {
     if (reading != fan.ntc_reading || !primed)
         fan.temperature = ntc_decicelsius(reading);
     fan.ntc_reading = reading;
 
-    uint16_t present = 0;
+    if (!fan.ntc_fitted)
+        return 0;
     if (reading < NTC_SHORT_BELOW)
-        present = CAUSE_NTC_SHORT;
-    else if (reading > NTC_OPEN_ABOVE ||
-             is_past(CAUSE_NTC_OPEN, fan.ntc_open_below - fan.temperature, NTC_OPEN_MARGIN))
-        present = CAUSE_NTC_OPEN;
-    else if (is_past(CAUSE_OVERHEAT, fan.temperature - fan.overheat + 1, OVERHEAT_MARGIN))
-        present = CAUSE_OVERHEAT;
-    fan.causes &= (uint16_t) ~(CAUSE_NTC_OPEN | CAUSE_NTC_SHORT | CAUSE_OVERHEAT);
-    if (fan.ntc_fitted)
-        fan.causes |= present;
+        return CAUSE_NTC_SHORT;
+    if (reading > NTC_OPEN_ABOVE ||
+        is_past(CAUSE_NTC_OPEN, fan.ntc_open_below - fan.temperature, NTC_OPEN_MARGIN))
+        return CAUSE_NTC_OPEN;
+    return is_past(CAUSE_OVERHEAT, fan.temperature - fan.overheat + 1, OVERHEAT_MARGIN)
+               ? CAUSE_OVERHEAT
+               : 0;
 }
 
-static void take(uint16_t reading)
+static uint8_t take_supply(uint16_t reading)
 {
-    if (input == NTC) {
-        take_ntc(reading);
-    } else if (input == SUPPLY) {
-        fan.supply = scaled(reading, fan.supply_full_scale);
-        fan_set_cause(
-            CAUSE_LOW_SUPPLY,
-            is_past(CAUSE_LOW_SUPPLY, (int16_t)(fan.least_supply - fan.supply), SUPPLY_MARGIN));
-    } else if (input == CURRENT) {
-        fan.current_reading = reading;
-        fan.current = scaled(reading, fan.current_full_scale);
-        fan_set_cause(CAUSE_HIGH_CURRENT, fan.most_current && fan.current > fan.most_current);
-    } else {
-        uint16_t mv = scaled(reading, INPUT_DIVIDER_FULL_MV);
-        fan.input = mv >= fan.input_full_scale
-                        ? FULL_PERCENT
-                        : (uint16_t)((uint32_t)mv * FULL_PERCENT / fan.input_full_scale);
-    }
+    fan.supply = scaled(reading, fan.supply_full_scale);
+    return is_past(CAUSE_LOW_SUPPLY, (int16_t)(fan.least_supply - fan.supply), SUPPLY_MARGIN)
+               ? CAUSE_LOW_SUPPLY
+               : 0;
+}
+
+static uint8_t take_current(uint16_t reading)
+{
+    uint16_t most = fan.most_current;
+    fan.current_reading = reading;
+    fan.current = scaled(reading, fan.current_full_scale);
+    if (fan.causes & CAUSE_HIGH_CURRENT)
+        most = less_a(SIXTEENTH, most);
+    return most && fan.current > most ? CAUSE_HIGH_CURRENT : 0;
+}
+
+static void take_external(uint16_t reading)
+{
+    uint16_t mv = scaled(reading, INPUT_DIVIDER_FULL_MV);
+    fan.input = smaller(scale(mv, FULL_PERCENT, fan.input_full_scale), FULL_PERCENT);
 }
 
 void sensors_step(void)
 {
-    enum { JUMP = 64 };
-    uint16_t reading = adc_result(), *sum = &sums[input];
-    // The mean is for noise. A real jump is taken at once.
-    if (!primed || (uint16_t)(reading - *sum / 4 + JUMP) > 2 * JUMP)
-        *sum = 4 * reading;
-    *sum += reading - *sum / 4;
-    take(*sum / 4);
+    struct gauge *gauge = &gauges[input];
+    uint16_t reading = filter(gauge, adc_result());
+    uint8_t owned = 0, present = 0;
+    if (input == NTC) {
+        owned = NTC_LOST_CAUSES | CAUSE_OVERHEAT;
+        present = take_ntc(reading);
+    } else if (input == SUPPLY) {
+        owned = CAUSE_LOW_SUPPLY;
+        present = take_supply(reading);
+    } else if (input == CURRENT) {
+        owned = CAUSE_HIGH_CURRENT;
+        present = take_current(reading);
+    } else {
+        take_external(reading);
+        primed = true;
+    }
+    report(gauge, owned, present);
     input = (input + 1) % INPUT_COUNT;
-    primed |= input == 0;
     adc_start(input);
+}
+
+bool sensors_poll(void)
+{
+    static uint8_t sensed_ms, extra_ms;
+    if (!clock_every(&sensed_ms, LEAST_PERIOD_MS + extra_ms))
+        return false;
+    if (++extra_ms > MOST_PERIOD_MS - LEAST_PERIOD_MS)
+        extra_ms = 0;
+    sensors_step();
+    return true;
 }

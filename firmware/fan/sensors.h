@@ -1,6 +1,10 @@
-// The analogue inputs, and the faults that they show.
+// The analogue inputs. It owns their registers, and the causes that they show.
 #pragma once
 
+#include <stdbool.h>
+
 void sensors_start(void);
-// Call every 8 ms or so. Each call takes one reading and starts the next.
+// Takes one reading and starts the next.
 void sensors_step(void);
+// Call from the loop: it makes a step every 8 ms or so, and returns whether it did.
+bool sensors_poll(void);

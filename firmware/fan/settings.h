@@ -1,8 +1,16 @@
-// The stored part of the register table.
+// The stored part of the register table. It rations its saves, so that no master can wear the
+// EEPROM out. It owns `saving`, CAUSE_SETTING_REPLACED and CAUSE_SAVE_HELD_BACK.
 #pragma once
+
+#include "proto/portable.h"
 
 // Sets every register to its default, then loads the settings and checks their ranges.
 void settings_load(void);
-void settings_changed(void);
-// Call from the loop: it saves in the background, and carries out a factory reset.
-void settings_poll(void);
+// The value must have passed register_check().
+void settings_change(uint8_t index, uint16_t value);
+// Puts every setting back to its default.
+void settings_reset(void);
+// Call from the loop: it saves in the background. Returns whether a save is under way.
+bool settings_poll(void);
+// Call every 32 ms: the ration grows back with time.
+void settings_pass_time(void);

@@ -2,8 +2,8 @@
 #include <avr/interrupt.h>
 
 #include "firmware/fan/fan.h"
-#include "firmware/fan/imotion_node.h"
 #include "firmware/fan/settings.h"
+#include "firmware/nodes/imotion_node.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "hal/watchdog.h"

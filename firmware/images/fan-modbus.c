@@ -2,9 +2,9 @@
 #include <avr/interrupt.h>
 
 #include "firmware/fan/fan.h"
-#include "firmware/fan/modbus_node.h"
 #include "firmware/fan/settings.h"
 #include "firmware/modbus_port.h"
+#include "firmware/nodes/modbus_node.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "hal/watchdog.h"

@@ -15,11 +15,17 @@
 // The master must have begun 1 ms after power-on. Setting up RAM has taken some of that.
 #define CHECK_CYCLES CYCLES_PER_MS
 
+// With every call inlined it takes half the time.
+__attribute__((flatten)) static void load_settings_quickly(void)
+{
+    settings_load();
+}
+
 // The burst may be over 3 ms after power-on, so all that a frame needs is made ready first.
 static uint32_t listen_for_headers(void)
 {
     wire_watch(pin_read(PIN_TSL));
-    settings_load();
+    load_settings_quickly();
     fan.version = VERSION_NUMBER;
     while (!wire_has_stirred())
         if (wire_cycles() > CHECK_CYCLES)
@@ -46,7 +52,7 @@ static void serve_swan(uint32_t bit_cycles_x256)
 // The tach reaches the host through a transistor. A locked rotor lets FG go high.
 static void signal_host(void)
 {
-    bool locked = fan.causes & (CAUSE_STALLED | CAUSE_WILL_NOT_START);
+    bool locked = fan.causes & ROTOR_FAULT_CAUSES;
     pin_make_output(PIN_PASS_TACH, !fan.fg_output);
     pin_write(PIN_HOST_OUT, !fan.fg_output || locked);
 }
@@ -61,9 +67,8 @@ int main(void)
 
     wire_release();
     clock_start();
+    fan_set_bus(COMMAND_BUS_NONE);
     fan_start();
-    if (fan.source == SOURCE_BUS)
-        fan.mode = MODE_EXTERNAL; // the PWM wire is this image's bus
     sei();
     for (;;) {
         watchdog_feed();

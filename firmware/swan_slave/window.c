@@ -3,6 +3,7 @@
 #include <string.h>
 #include <util/atomic.h>
 
+#include "firmware/fan/fan.h"
 #include "firmware/fan/settings.h"
 #include "firmware/store.h"
 #include "hal/eeprom.h"
@@ -15,7 +16,7 @@ static struct store store;
 
 _Static_assert(EEPROM_BYTES >= 1024, "fan-swan needs 1 KB of EEPROM");
 
-void window_open(void)
+__attribute__((flatten)) void window_open(void)
 {
     store_load(&store, &layout);
     memcpy(window.maker, maker_data, MAKER_BYTES);
@@ -25,14 +26,17 @@ void window_open(void)
 }
 
 // A frame can land in the middle of this. It then runs again, before anything is stored.
+// It goes downwards, so that a factory reset comes after the settings, which would undo it.
 static void take_over(void)
 {
-    for (uint8_t address = CONTROL_BLOCK; address < LENGTH_OF(window.words); address++) {
+    for (uint16_t address = LENGTH_OF(window.words); address-- > CONTROL_BLOCK;) {
         uint16_t value;
         ATOMIC_BLOCK(ATOMIC_FORCEON) {
             value = window.words[address];
         }
-        register_write(address, value, true);
+        uint16_t held;
+        if (register_read(address, &held) == REGISTER_OK && held != value)
+            register_write(address, value, true);
     }
     if (memcmp(maker_data, window.maker, MAKER_BYTES) != 0) {
         memcpy(maker_data, window.maker, MAKER_BYTES);
@@ -41,7 +45,7 @@ static void take_over(void)
 }
 
 // This also undoes a write that was refused, so that reading back shows it.
-static void show(uint8_t address)
+static void show(uint16_t address)
 {
     uint16_t value = 0;
     register_read(address, &value);
@@ -60,8 +64,10 @@ void window_poll(void)
         take_over();
     }
     fan.swan_command = fan.clear_faults = 0; // they mean nothing here
-    settings_poll();
-    store_poll(&store, &layout);
-    for (uint8_t address = 0; address < LENGTH_OF(window.words); address++)
+    for (uint16_t address = LENGTH_OF(window.words); address--;) {
+        // The master holds the power on while these save, so they must not wait for a whole pass.
+        settings_poll();
+        store_poll(&store, &layout);
         show(address);
+    }
 }

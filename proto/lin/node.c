@@ -28,8 +28,8 @@ void lin_node_refuse(const struct lin_node *node, uint8_t *frame, enum lin_refus
 
 static bool fits(const uint8_t *asked, const uint8_t *ours, uint16_t wildcard)
 {
-    return (asked[0] == ours[0] && asked[1] == ours[1]) ||
-           (asked[0] == (uint8_t)wildcard && asked[1] == wildcard >> 8);
+    uint16_t id = asked[0] | (uint16_t)asked[1] << 8;
+    return id == wildcard || id == (ours[0] | (uint16_t)ours[1] << 8);
 }
 
 static bool is_our_product(const struct lin_node *node, const uint8_t *ids)
@@ -68,12 +68,14 @@ static enum lin_request assign_frame_ids(struct lin_node *node, uint8_t *frame)
 {
     uint8_t first = frame[LIN_AT_PARAMETERS];
     const uint8_t *pids = frame + LIN_AT_PARAMETERS + 1;
-    for (uint8_t i = 0; i < LIN_PIDS_PER_REQUEST; i++)
-        if (pids[i] != LIN_KEEP_PID && first + i >= node->mailbox_count)
+    // From the last down, so that one we do not have comes before any is assigned.
+    for (uint8_t i = LIN_PIDS_PER_REQUEST; i--;) {
+        if (pids[i] == LIN_KEEP_PID)
+            continue;
+        if (first + i >= node->mailbox_count)
             return LIN_NOT_OURS;
-    for (uint8_t i = 0; i < LIN_PIDS_PER_REQUEST; i++)
-        if (pids[i] != LIN_KEEP_PID)
-            node->mailboxes[first + i].pid = pids[i];
+        node->mailboxes[first + i].pid = pids[i];
+    }
     lin_node_answer(node, frame, 0);
     return LIN_ANSWERED;
 }

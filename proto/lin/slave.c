@@ -17,7 +17,7 @@ void lin_slave_init(struct lin_slave *slave, const FLASH struct lin_frame *frame
         mailboxes[row].pid = with_parity(frames[row].id);
 }
 
-static enum lin_event fail(struct lin_slave *slave, enum lin_error error)
+OUT_OF_LINE static enum lin_event fail(struct lin_slave *slave, enum lin_error error)
 {
     slave->errors |= error;
     slave->response_error = true;
@@ -28,9 +28,9 @@ static enum lin_event fail(struct lin_slave *slave, enum lin_error error)
 
 static bool is_short_sleep(const struct lin_slave *slave)
 {
-    return slave->takes_short_sleep && slave->frames[slave->row].id == LIN_MASTER_REQUEST_ID &&
-           slave->count == 3 && slave->bytes[0] == 0 &&
-           (slave->bytes[1] ^ slave->bytes[2]) == CARRY_SUM_GOOD;
+    return LIN_KNOWS_SHORT_SLEEP && slave->takes_short_sleep &&
+           slave->frames[slave->row].id == LIN_MASTER_REQUEST_ID && slave->count == 3 &&
+           slave->bytes[0] == 0 && (slave->bytes[1] ^ slave->bytes[2]) == CARRY_SUM_GOOD;
 }
 
 static enum lin_event finish(struct lin_slave *slave);

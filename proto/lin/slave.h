@@ -39,6 +39,11 @@ enum lin_event {
     LIN_DONE,    // a frame has come in or gone out whole
 };
 
+// A build with no use for `takes_short_sleep` saves flash by defining this as 0.
+#ifndef LIN_KNOWS_SHORT_SLEEP
+#define LIN_KNOWS_SHORT_SLEEP 1
+#endif
+
 struct lin_slave {
     const FLASH struct lin_frame *frames;
     struct lin_mailbox *mailboxes;

@@ -1,10 +1,11 @@
 #include "proto/swan/link.h"
 
 enum { AT_HEADER, AT_DIRECTION, AT_ADDRESS_LOW, AT_ADDRESS_HIGH, AT_LENGTH };
+enum { HAS_BLOCKS = SWAN_LINK_BLOCKS > 1 };
 
 uint8_t *swan_link_data(struct swan_link *link, uint8_t index)
 {
-    return &link->fields[SWAN_HEAD_FIELDS + index + index / SWAN_BLOCK_BYTES];
+    return &link->fields[SWAN_HEAD_FIELDS + index + (HAS_BLOCKS ? index / SWAN_BLOCK_BYTES : 0)];
 }
 
 // The first checksum covers the head too; each later one covers its own block alone.
@@ -13,7 +14,7 @@ static uint8_t place_checksums(struct swan_link *link, uint8_t count)
     uint8_t at = SWAN_HEAD_FIELDS, sum = link->sum;
     for (uint8_t done = 1; done <= count; done++) {
         sum = carry_sum_add(sum, link->fields[at++]);
-        if (done == count || done % SWAN_BLOCK_BYTES == 0) {
+        if (done == count || (HAS_BLOCKS && done % SWAN_BLOCK_BYTES == 0)) {
             link->fields[at++] = (uint8_t)~sum;
             sum = 0;
         }
@@ -67,7 +68,7 @@ static enum swan_error take_echo(struct swan_link *link, uint8_t byte, bool dama
 static enum swan_error take_reply(struct swan_link *link, uint8_t byte)
 {
     uint8_t *field = &link->fields[link->heard++];
-    if (link->block_left == 0 || link->heard == link->field_count) {
+    if ((HAS_BLOCKS && link->block_left == 0) || link->heard == link->field_count) {
         bool good = (link->sum ^ byte) == CARRY_SUM_GOOD;
         link->sum = 0;
         link->block_left = SWAN_BLOCK_BYTES;

@@ -25,9 +25,18 @@ enum swan_frame {
     SWAN_FRAME_WRITE,
 };
 
+// A build that makes only short transfers saves RAM by defining this.
+#ifndef SWAN_LINK_BYTES
+#define SWAN_LINK_BYTES SWAN_MOST_BYTES
+#endif
+enum {
+    SWAN_LINK_BLOCKS = (SWAN_LINK_BYTES + SWAN_BLOCK_BYTES - 1) / SWAN_BLOCK_BYTES,
+    SWAN_LINK_FIELDS = SWAN_HEAD_FIELDS + SWAN_LINK_BYTES + SWAN_LINK_BLOCKS,
+};
+
 struct swan_link {
     // A write and a read's reply have their data in the same places, so this is the one copy.
-    uint8_t fields[SWAN_MOST_FIELDS];
+    uint8_t fields[SWAN_LINK_FIELDS];
     uint8_t frame, field_count, send_count;
     uint8_t extra_headers, headers_unheard;
     uint8_t sent, heard, sum, block_left;
@@ -39,7 +48,8 @@ struct swan_link {
 // Where data byte `index` lies.
 uint8_t *swan_link_data(struct swan_link *link, uint8_t index);
 
-// Lays out a frame of 1 to 64 bytes around the data. Without `echo` the fields sent are not heard.
+// Lays out a frame of 1 to SWAN_LINK_BYTES around the data. Without `echo` the fields sent are not
+// heard.
 void swan_link_prepare(struct swan_link *link, enum swan_frame frame, uint16_t address,
                        uint8_t count, bool echo);
 // Makes its header a burst of `count`, of which the last `needed` must echo whole.

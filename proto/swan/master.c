@@ -15,7 +15,8 @@ void swan_master_init(struct swan_master *master)
 void swan_master_configure(struct swan_master *master, uint32_t baud, bool two_wires)
 {
     uint16_t fields_per_s = (uint16_t)(baud / SWAN_FIELD_BITS);
-    master->needed_headers = SWAN_HEADERS_NEEDED(baud);
+    // SWAN_HEADERS_NEEDED() in 16 bits: never fewer, and one more just under a step.
+    master->needed_headers = (uint8_t)((fields_per_s + 1) / 583 + 10);
     master->burst_headers = master->needed_headers + fields_per_s / (1000 / BURST_LEAD_MS) + 1;
     // The longest gap, the field that ends it and one to spare; then the clock's own step.
     master->quiet_ms = (uint8_t)((SWAN_MOST_GAP_FIELDS + 2) * 1000u / fields_per_s + 2);
@@ -24,8 +25,8 @@ void swan_master_configure(struct swan_master *master, uint32_t baud, bool two_w
         master->phase = UNSURE;
 }
 
-void swan_master_begin(struct swan_master *master, enum swan_request request, uint16_t address,
-                       uint8_t count)
+OUT_OF_LINE void swan_master_begin(struct swan_master *master, enum swan_request request,
+                                   uint16_t address, uint8_t count)
 {
     static const FLASH uint8_t first_frames[] = {
         [SWAN_ACTIVATE] = SWAN_FRAME_HEADERS, [SWAN_READ] = SWAN_FRAME_READ,
@@ -45,7 +46,8 @@ bool swan_master_has_wires(const struct swan_master *master)
     return master->phase != DRIVING || swan_master_is_busy(master);
 }
 
-static void enter(struct swan_master *master, enum phase phase, uint16_t now_ms, uint16_t wait_ms)
+OUT_OF_LINE static void enter(struct swan_master *master, enum phase phase, uint16_t now_ms,
+                              uint16_t wait_ms)
 {
     master->phase = phase;
     master->since_ms = now_ms;

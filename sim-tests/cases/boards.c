@@ -1,7 +1,7 @@
 // Every image does its main job on every board that takes it.
 #include <string.h>
 
-#include "parts/fan.h"
+#include "parts/swan_driver.h"
 #include "support/amis.h"
 #include "support/console.h"
 #include "support/modbus.h"
@@ -107,6 +107,23 @@ TEST(a_fan_reaches_its_driver_chip_over_swan)
             assert_true(tries < 100);
         assert_int_equal(get(R_SWAN_STATUS), 0);
     }
+}
+
+TEST(the_fans_leave_room_on_m168pa_and_fan_lin_runs_the_example_profile_there)
+{
+    EACH(text, image, "m168pa/fan-lin", "m168pa/fan-modbus") {
+        power_up(image);
+        expect_between(board->chip->image->flash_size, 1, 15872);
+    }
+    power_up("variants/m168pa-example/fan-lin");
+    attach("swan-driver");
+    for (uint16_t round = 0; round < 400; round++, run(MS(10))) {
+        lin_command_fan(10000, MODE_DUTY);
+        if (round > 10)
+            assert_int_equal(lin_fan_status().faults, 0);
+    }
+    expect_bytes(board->swan_driver->registers + 0x1005, 2, "B9 2C");
+    expect_near(board->fan->rpm, 3000, 30);
 }
 
 // The link keeps 256 bytes for the stack. The smallest chip has no more than that to give.

@@ -53,6 +53,7 @@ TEST(a_profile_reads_the_same_however_it_was_saved)
          "swan open 0x4b00\nswan write 4101 b9 2c")
         assert_string_equal(read_profile(contents).output,
                             "#define PROFILE_BAUD 19200ul\n#define PROFILE_TWO_WIRES 0\n"
+                            "#define SWAN_LINK_BYTES 8\n"
                             "#define PROFILE_STEPS \\\n    PROFILE_WRITE(4101u, 2, 0xb9, 0x2c)\n");
 }
 

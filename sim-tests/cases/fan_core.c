@@ -176,6 +176,7 @@ TEST(settings_allow_a_colder_ntc_or_none)
     boot();
     put(R_NTC_OPEN_BELOW, (uint16_t)-400);
     set("ntc.celsius=-33");
+    command_fan(MODE_STOP, 0);
     run(SECONDS(1));
     expect_faults(0, 0);
     put(R_NTC_FITTED, 0);
@@ -241,9 +242,9 @@ TEST(a_rotor_that_never_turns_is_retried_and_then_held_at_the_fail_safe_duty)
     expect_between(duty_on_the_wire(), 0, 0);
     run(SECONDS(3));
     expect_near(duty_on_the_wire(), 100, 0);
-    run(SECONDS(12));
+    run(SECONDS(17));
     const struct trace *pwm = probe("pwm");
-    run(SECONDS(10));
+    run(SECONDS(60));
     assert_true(pwm->count == 0 && net("pwm")->level);
     command_fan(MODE_STOP, 0);
     run(MS(100));

@@ -187,6 +187,7 @@ TEST(finds_configures_and_runs_several_fans_on_one_wire)
             expect_ok("lin nad 1 %u", 10 + number);
             expect_ok("lin frames %u 0 %u %u", 10 + number, 0x20 + number, 0x30 + 4 + number);
             expect_ok("lin save %u", 10 + number);
+            assert_string_equal(ask("lin get %u 13", 10 + number), "13: 0 (0x0000)\nok\n");
             set("node%u.chip.power=0", number);
             set("node%u.chip.power=1", number);
             expect_ok("lin slot 10 send %u 00 %02x 01 00", 0x20 + number, 4 + number);

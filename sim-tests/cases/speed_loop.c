@@ -4,8 +4,11 @@
 #include "parts/fan.h"
 #include "support/modbus.h"
 
+static bool known;
+
 static void boot_fan(text curve, double tau_s, double max_rpm)
 {
+    known = false;
     modbus_power_up("nano/fan-modbus");
     set("fan.curve=%s", curve);
     set("fan.tau=%g", tau_s);
@@ -24,13 +27,17 @@ static double watch(double target_rpm, sim_time duration)
 static void expect_good_step(double from_share, double to_share)
 {
     const struct fan *fan = board->fan;
-    double target_rpm = round(to_share * fan->max_rpm), overshoot = 0;
-    sim_time settled = rig->now + SECONDS(4 * fan->tau_s + 6);
+    double target_rpm = round(to_share * fan->max_rpm), furthest = -INFINITY;
+    sim_time settled =
+        rig->now + SECONDS(known ? 2 * fan->tau_s + 3 * fan->dead_time_s + 2 : 4 * fan->tau_s + 6);
     command_fan(MODE_RPM, (uint16_t)target_rpm);
-    for (; rig->now < settled; run(MS(10)))
-        overshoot = fmax(overshoot, (fan->rpm / target_rpm - 1) * (to_share > from_share ? 1 : -1));
-    if (from_share > 0)
-        expect_between(overshoot * 100, 0, 5);
+    for (; rig->now < settled; run(MS(10))) {
+        double past = (fan->rpm / target_rpm - 1) * (to_share > from_share ? 1 : -1);
+        furthest = fmax(furthest, past);
+        if (from_share > 0 && furthest < -0.03)
+            expect_between((furthest - past) * 100, 0, 2); // no dip on the way
+    }
+    expect_between(fmax(furthest, 0) * 100, 0, known ? 3 : from_share > 0 ? 5 : 10);
     expect_between(watch(target_rpm, SECONDS(2)) * 100, 0, 2);
 }
 
@@ -60,6 +67,49 @@ TEST(steps_settle_on_fans_in_between)
         for (uint32_t round = rounds(1, 40); round; round--)
             expect_good_steps(curve, 0.3 * pow(5 / 0.3, random_between(0, 100) / 100.0),
                               random_between(1500, 12000));
+}
+
+static void expect_good_known_steps(text curve, double tau_s, double dead_s, double max_rpm)
+{
+    boot_fan(curve, tau_s, max_rpm);
+    set("fan.dead_time=%g", dead_s);
+    for (uint8_t point = 0; point < 5; point++)
+        put(R_KNOWN_RPM + point, (uint16_t)round(fan_steady_rpm(board->fan, 20 * (point + 1))));
+    put(R_KNOWN_LAG, (uint16_t)(tau_s * 1000));
+    put(R_KNOWN_DEAD, (uint16_t)(dead_s * 1000));
+    known = true;
+    command_fan(MODE_RPM, (uint16_t)(0.35 * max_rpm));
+    run(SECONDS(3 * tau_s + 6 * dead_s + 6));
+    expect_good_step(0.35, 0.8);
+    expect_good_step(0.8, 0.35);
+    expect_good_step(0.35, random_between(45, 80) / 100.0);
+    assert_int_equal(get(R_PAST_CAUSES), 0);
+}
+
+TEST(a_fan_whose_values_are_filled_in_settles_sooner)
+{
+    EACH(text, curve, "linear", "convex", "saturating") {
+        EACH(double, tau_s, 0.3, 5)
+            EACH(double, dead_s, 0, 1)
+                expect_good_known_steps(curve, tau_s, dead_s, 3000);
+        for (uint32_t round = rounds(1, 40); round; round--)
+            expect_good_known_steps(curve, 0.3 * pow(5 / 0.3, random_between(0, 100) / 100.0),
+                                    random_between(0, 100) / 100.0, random_between(1500, 12000));
+    }
+}
+
+TEST(a_fan_with_a_ramp_of_its_own_or_slow_coasting_comes_to_rest)
+{
+    EACH(text, habit, "slew=2", "slew=10", "coast_tau=10", "floor_rpm=900") {
+        boot_fan("linear", 1, 3000);
+        set("fan.%s", habit);
+        EACH(uint16_t, rpm, 2400, 1050) {
+            command_fan(MODE_RPM, rpm);
+            run(SECONDS(90));
+            expect_between(watch(rpm, SECONDS(15)) * 100, 0, 2);
+        }
+        assert_int_equal(get(R_PAST_CAUSES) & ~CANNOT_REACH, 0);
+    }
 }
 
 TEST(the_reading_is_within_a_thousandth_or_1_rpm_with_tach_noise)

@@ -80,6 +80,19 @@ TEST(with_interrupts_off_the_second_time_out_resets_the_chip)
     expect_resumed();
 }
 
+TEST(a_crash_that_takes_the_command_with_it_leaves_the_fail_safe_duty)
+{
+    start_fan((setup){"m324pa/fan-modbus", NULL});
+    put(R_FAIL_SAFE_DUTY, 8000);
+    await_saved();
+    hang(true);
+    run(MS(10));
+    memset(board->chip->data + 0x100, 0, board->chip->image->ram_end - 0x100);
+    expect_violation(MS(300), "watchdog reset");
+    run(SECONDS(1));
+    expect_near(board->fan->duty, 0.8, 0.01);
+}
+
 TEST(optiboot_survives_that_reset_but_hides_its_cause)
 {
     start_fan((setup){"nano/fan-modbus", OPTIBOOT});
@@ -87,7 +100,7 @@ TEST(optiboot_survives_that_reset_but_hides_its_cause)
     expect_violation(MS(520), "watchdog reset");
     run(MS(100));
     assert_int_equal(get(R_RESET_CAUSE), 0);
-    assert_int_equal(get(R_MODE), MODE_STOP);
+    assert_int_equal(get(R_MODE), MODE_RPM);
 }
 
 // The case that no firmware can prevent, and the cure that docs/flashing.md gives.

@@ -75,12 +75,15 @@ void fuzz_settings(void)
 
     for (uint8_t i = 0; i < 8 && input.left; i++) {
         uint16_t address = take_word() % 300, value = take_word(), read;
-        if (register_write(address, value, true) == REGISTER_OK)
-            REQUIRE(register_read(address, &read) == REGISTER_OK && read == value);
+        uint8_t index = register_index(address);
+        if (register_check(index, value) != REGISTER_OK || index < FIRST_SETTING)
+            continue;
+        settings_change(index, value);
+        REQUIRE(register_read(address, &read) == REGISTER_OK && read == value);
     }
-    do
-        settings_poll();
-    while (fan.saving);
+    while (settings_poll())
+        continue;
+    REQUIRE(!fan.saving);
     check_ranges();
     expected = fan;
     load();

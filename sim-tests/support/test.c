@@ -59,6 +59,11 @@ uint32_t rounds(uint32_t sample, uint32_t whole)
     return getenv("SOAK") ? whole : sample;
 }
 
+void random_seed(uint32_t seed)
+{
+    random_state = seed * 0x9E3779B97F4A7C15u;
+}
+
 uint32_t random_between(uint32_t least, uint32_t most)
 {
     random_state = random_state * 6364136223846793005u + 1442695040888963407u;

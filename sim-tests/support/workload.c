@@ -43,9 +43,10 @@ static void start_fan_lin(text image)
     spin_up(ask_lin_status);
     lin_send(0x3C, "7F 06 B2 00 FF 7F FF FF");
     lin_read(0x3D);
-    lin_send(0x3C, "01 01 B6 FF FF FF FF FF");
+    lin_send(0x3C, "01 05 2E 00 D2 00 05 FF");
     lin_read(0x3D);
-    run(MS(400));
+    run(MS(500));
+    assert_true(eeprom_write_count(board->chip) > 0);
 }
 
 static void ask_modbus_status(void)
@@ -86,7 +87,8 @@ static void start_fan_imotion(text image)
     send_imotion("A5 01 99 09 00 00 B8"); // 3,000 rpm, of the 20,000 that most_rpm starts as
     spin_up(ask_imotion_status);
     send_imotion("A5 57 D2 00 05 00 2D");
-    run(MS(400));
+    run(MS(500));
+    assert_true(eeprom_write_count(board->chip) > 0);
 }
 
 static void ask_nothing(void)

@@ -56,18 +56,19 @@ LIN_SLAVE := firmware/lin_port.c proto/lin/slave.c proto/lin/sync.c \
 MODBUS_SLAVE := firmware/modbus_port.c proto/modbus/slave.c proto/modbus/registers.c \
                 hal/port_a.c hal/alarm.c
 STORE := firmware/store.c hal/eeprom.c
-FAN := $(addprefix firmware/fan/,fan.c registers.c settings.c sensors.c demand.c rotor.c \
-         speed_loop.c tach.c) proto/ntc.c hal/adc.c hal/capture.c hal/pwm.c $(STORE)
+CORE := $(wildcard firmware/core/*.c)
+FAN := $(CORE) $(addprefix firmware/fan/,fan.c registers.c settings.c sensors.c tach.c) \
+       proto/ntc.c hal/adc.c hal/capture.c hal/pwm.c $(STORE)
 FAN_WITH_DRIVER := $(FAN) $(SWAN_MASTER) firmware/fan/driver_chip.c firmware/fan/profile.c
 
 BRIDGE := $(wildcard firmware/bridge/*.c)
 
 ALL_IMAGES := fan-lin fan-modbus fan-imotion fan-swan stepper-lin bridge
 IMAGES := $(strip $(foreach image,$(ALL_IMAGES),$(if $(unfit_$(BOARD)_$(image)),,$(image))))
-sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) firmware/fan/lin_node.c proto/lin/node.c
-sources_fan-modbus := $(FAN_WITH_DRIVER) $(MODBUS_SLAVE) firmware/fan/modbus_node.c \
+sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) firmware/nodes/lin_node.c proto/lin/node.c
+sources_fan-modbus := $(FAN_WITH_DRIVER) $(MODBUS_SLAVE) firmware/nodes/modbus_node.c \
                       proto/modbus/diagnostics.c proto/modbus/longwell.c
-sources_fan-imotion := $(FAN_WITH_DRIVER) firmware/fan/imotion_node.c hal/port_a.c \
+sources_fan-imotion := $(FAN_WITH_DRIVER) firmware/nodes/imotion_node.c hal/port_a.c \
                        proto/imotion/framer.c proto/imotion/protocol.c
 sources_fan-swan := $(FAN) firmware/fan/plain_driver.c $(wildcard firmware/swan_slave/*.c) \
                     hal/polled_wire.c
@@ -79,9 +80,22 @@ sources_bridge := $(BRIDGE:firmware/bridge/%=$(OUT)/packed/%) $(OUT)/packed/pair
                   $(addprefix proto/,lin/master.c lin/monitor.c lin/sync.c modbus/master.c ntc.c) \
                   proto/amis/amis.c proto/amis/master.c proto/imotion/protocol.c proto/pa/modem.c \
                   hal/port_a.c hal/alarm.c hal/capture.c hal/pwm.c
-# Each of these -f and -m flags was measured to make the bridge smaller under avr-gcc 5.4.
-flags_bridge := -DCAPTURE_QUEUE_SIZE=32 -mcall-prologues -mstrict-X -fno-move-loop-invariants \
-                -fno-tree-loop-optimize -fno-gcse -fno-tree-dominator-opts -fno-ipa-cp -fno-tree-sink
+
+# Each of these -f and -m flags was measured to make its images smaller under avr-gcc 5.4.
+SMALL := -mcall-prologues -mstrict-X -fno-move-loop-invariants -fno-tree-loop-optimize -fno-gcse \
+         -fno-tree-dominator-opts
+flags_bridge := $(SMALL) -fno-ipa-cp -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32
+# They cost speed, so a fan takes them only where it must.
+squeeze_m168pa := $(SMALL) -fira-algorithm=priority -fno-tree-sink \
+                  -fno-ssa-phiopt -fno-tree-tail-merge -DFEEDS_FORWARD=0
+
+# A fan's port B speaks only SWAN, in transfers no longer than its profile's.
+FAN_WITH_DRIVER_FLAGS = $(squeeze_$(BOARD)) -include $(OUT)/profile_steps.h \
+                        '-DPORT_B_FORMAT=PORT_8_BITS|PORT_TWO_STOP_BITS'
+flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0
+flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS)
+flags_fan-swan := -DSTORE_LOADS_QUICKLY=1
+flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS)
 
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
 

@@ -10,7 +10,7 @@ PYTHON_FILES = $(call find_files,decoders $(SOURCE_FOLDERS),*.py)
 HOST_SOURCES = $(call find_files,proto sim-tests/rig sim-tests/parts sim-tests/cli \
                  sim-tests/figures tools,*.c)
 # These two refuse to compile for a board that cannot take their image.
-UNFIT_SOURCES = $(if $(unfit_$(BOARD)_fan-imotion),firmware/fan/imotion_node.c) \
+UNFIT_SOURCES = $(if $(unfit_$(BOARD)_fan-imotion),$(wildcard firmware/*/imotion_node.c)) \
                 $(if $(unfit_$(BOARD)_fan-swan),firmware/swan_slave/window.c)
 AVR_SOURCES = $(filter-out hal/port_b_% $(UNFIT_SOURCES),$(call find_files,firmware hal,*.c)) $(PORT_B)
 AVR_INCLUDE = $(dir $(filter %/avr/io.h,$(shell echo | $(AVR_CC) -mmcu=$(MCU) -include avr/io.h -xc -M -)))..

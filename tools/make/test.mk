@@ -27,7 +27,21 @@ board_of = $(firstword $(subst -, ,$1))
 
 .PHONY: test-programs
 test-programs: $(TESTS) $(SIM) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
-               $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example
+               $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example \
+               small-profile one-more-setting
+
+small-profile: FORCE
+	+@$(call variant,variants/m168pa-example,fan-lin,BOARD=m168pa \
+	    PROFILE=firmware/profiles/example.profile)
+
+# The manual's example of a new setting. A copy of the table that has it comes first on the path.
+GROWN := $(BUILD)/variants/grown
+$(GROWN)/firmware/fan/registers.def: firmware/fan/registers.def docs/extending.md
+	@mkdir -p $(@D)
+	@{ grep -v '^#undef' $<; grep '^ *SETTING(' docs/extending.md; grep '^#undef' $<; } >$@
+
+one-more-setting: $(GROWN)/firmware/fan/registers.def FORCE
+	+@$(call variant,variants/grown,fan-lin,BOARD=m168pa AVR_CC='$(AVR_CC) -I$(GROWN)')
 
 framer-example: FORCE
 	+@$(call variant,variants/framer,examples/framer,F_CPU=14745600)
@@ -46,7 +60,7 @@ $(BUILD)/tests/cases/%: $(HOST)/sim-tests/cases/%.o $(HOST)/libsupport.a $(RIG)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(RIG_LIBS) -lcmocka -lmodbus -o $@
 
-# Unit tests run proto/ on the host, under the sanitizers.
+# Unit tests run proto/ and firmware/core/ on the host, under the sanitizers.
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 PROTO_SOURCES := $(wildcard proto/*.c proto/*/*.c)
 
@@ -54,10 +68,13 @@ $(HOST)/sanitized/%.o: %.c $(HOST)/settings
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(HOST_FLAGS) -O1 $(SANITIZE) -MMD -MP -c $< -o $@
 
-$(HOST)/libproto.a: $(PROTO_SOURCES:%.c=$(HOST)/sanitized/%.o)
+UNIT_SOURCES := $(PROTO_SOURCES) $(CORE) firmware/fan/registers.c $(wildcard sim-tests/unit/bench/*.c)
+
+$(HOST)/libunit.a: $(UNIT_SOURCES:%.c=$(HOST)/sanitized/%.o)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
-$(BUILD)/tests/unit/%: $(HOST)/sanitized/sim-tests/unit/%.o $(HOST)/libproto.a $(HOST)/libsupport.a
+$(BUILD)/tests/unit/%: $(HOST)/sanitized/sim-tests/unit/%.o $(HOST)/libunit.a \
+                       $(HOST)/libsupport.a $(HOST)/sim-tests/parts/fan.o
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(SANITIZE) $(LDFLAGS) $^ -lcmocka -lm -o $@
 

@@ -1,8 +1,7 @@
-#include "firmware/fan/lin_node.h"
+#include "firmware/nodes/lin_node.h"
 
 #include "firmware/fan/fan.h"
 #include "firmware/lin_port.h"
-#include "hal/clock.h"
 #include "proto/lin/node.h"
 
 _Static_assert(LIN_SUPPLIER < LIN_ANY_SUPPLIER && LIN_FUNCTION < LIN_ANY_FUNCTION,
@@ -18,7 +17,7 @@ static const FLASH struct lin_frame frames[FRAME_COUNT] = {
     [RESPONSE] = {LIN_SLAVE_RESPONSE_ID, 8, LIN_PUBLISH_ONCE, 0},
 };
 
-enum { STATUS_PERIOD_MS = 32, BUS_IDLE_MS = 4000 };
+enum { CLEAR_FAULTS_BIT = 0x01 };
 
 static struct lin_mailbox mailboxes[FRAME_COUNT];
 static struct lin_node node = {
@@ -26,7 +25,6 @@ static struct lin_node node = {
     .mailboxes = mailboxes,
     .mailbox_count = REQUEST,
 };
-static bool told_to_sleep;
 
 static void publish_status(void)
 {
@@ -44,11 +42,14 @@ static void publish_status(void)
 
 static void obey(const uint8_t *command)
 {
+    // A schedule repeats the frame, so the bit acts only as it rises.
+    static uint8_t last_flags;
     if (command[2] > MODE_CURVE)
         return;
-    fan.target = command[0] | (uint16_t)command[1] << 8;
-    fan.mode = command[2];
-    fan.clear_faults |= command[3] & 1;
+    fan_command(command[2], command[0] | (uint16_t)command[1] << 8);
+    if (command[3] & ~last_flags & CLEAR_FAULTS_BIT)
+        register_write(REGISTER_ADDRESS(clear_faults), 1, true);
+    last_flags = command[3];
 }
 
 // What is assigned over the bus lasts until power-off, unless it is saved into these settings.
@@ -57,11 +58,11 @@ static void follow_settings(void)
     static uint8_t command_pid, status_pid;
     lin_slave.classic = fan.lin_classic;
     if (node.initial_nad != fan.lin_nad)
-        node.nad = node.initial_nad = (uint8_t)fan.lin_nad;
+        node.nad = node.initial_nad = fan.lin_nad;
     if (command_pid != fan.lin_command_pid)
-        mailboxes[COMMAND].pid = command_pid = (uint8_t)fan.lin_command_pid;
+        mailboxes[COMMAND].pid = command_pid = fan.lin_command_pid;
     if (status_pid != fan.lin_status_pid)
-        mailboxes[STATUS].pid = status_pid = (uint8_t)fan.lin_status_pid;
+        mailboxes[STATUS].pid = status_pid = fan.lin_status_pid;
 }
 
 static void save_configuration(void)
@@ -99,7 +100,8 @@ static void serve(uint8_t *frame)
 {
     mailboxes[RESPONSE].full = false;
     enum lin_request request = lin_node_serve(&node, frame);
-    told_to_sleep = request == LIN_SLEEP;
+    if (request == LIN_SLEEP)
+        fan_sleep();
     if (request == LIN_SAVE)
         save_configuration();
     if (request == LIN_UNKNOWN)
@@ -110,42 +112,44 @@ static void serve(uint8_t *frame)
 
 static void sleep_when_due(void)
 {
-    fan_watch_master(BUS_IDLE_MS);
-    bool abandoned = fan.causes & CAUSE_BUS_LOST && !fan.fail_safe_duty;
-    if (!(told_to_sleep || abandoned) || !fan_prepare_to_sleep())
+    if (!fan_prepare_to_power_down())
         return;
+    publish_status();
     lin_port_sleep();
-    told_to_sleep = false;
-    fan_wake();
+    fan_woke();
 }
 
 void lin_node_start(void)
 {
+    fan_set_bus(COMMAND_BUS_LIN);
+    fan_watch_master(LIN_IDLE_MS);
     lin_port_start(frames, mailboxes, FRAME_COUNT);
     mailboxes[COMMAND].pid = mailboxes[STATUS].pid = 0; // until the settings say
     follow_settings();
 }
 
-void lin_node_poll(void)
+OUT_OF_LINE static void tend(void)
 {
-    static uint8_t published_ms;
     uint8_t frame[LIN_MOST_BYTES];
-    if (lin_port_poll()) {
-        fan_heard_master();
-        told_to_sleep = false;
-    }
     if (lin_port_take(&mailboxes[COMMAND], frame))
         obey(frame);
-    if (lin_port_take(&mailboxes[REQUEST], frame)) {
+    bool asked = lin_port_take(&mailboxes[REQUEST], frame);
+    if (asked)
         serve(frame);
-        follow_settings();
-    }
-    if (clock_every(&published_ms, STATUS_PERIOD_MS)) {
+    if (fan_status_is_new()) {
         publish_status();
         fan.lin_errors |= lin_port_take_errors();
+    }
+    if (asked || fan_status_is_new()) {
         follow_settings();
         sleep_when_due();
-    } else if (told_to_sleep) {
-        sleep_when_due();
     }
+}
+
+void lin_node_poll(void)
+{
+    if (lin_port_poll())
+        fan_heard_master();
+    if (mailboxes[COMMAND].full || mailboxes[REQUEST].full || fan_status_is_new())
+        tend();
 }

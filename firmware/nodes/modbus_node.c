@@ -1,4 +1,4 @@
-#include "firmware/fan/modbus_node.h"
+#include "firmware/nodes/modbus_node.h"
 
 #include "firmware/fan/fan.h"
 #include "firmware/modbus_port.h"
@@ -36,7 +36,7 @@ static const FLASH struct alias {
     {LONGWELL_LEAST_RPM, REGISTER_ADDRESS(least_rpm)},
 };
 
-static uint16_t our_address(uint16_t address)
+OUT_OF_LINE static uint16_t our_address(uint16_t address)
 {
     for (uint8_t i = 0; i < LENGTH_OF(aliases) && address >= LONGWELL_FIRST; i++)
         if (aliases[i].longwell == address)
@@ -86,19 +86,19 @@ enum modbus_exception modbus_write_register(uint16_t address, uint16_t value, bo
     if (!longwell_takes(address, value))
         return MODBUS_BAD_VALUE;
     if (commit && address == LONGWELL_SPEED && fan.source == SOURCE_BUS)
-        fan.mode = MODE_RPM;
+        fan_command(MODE_RPM, value);
     return (enum modbus_exception)register_write(our_address(address), value, commit);
 }
 
 // Only between frames, so that a change takes effect after its own reply.
-static void follow_settings(void)
+OUT_OF_LINE static void follow_settings(void)
 {
 #define AS_BIT_CYCLES(baud) BIT_CYCLES(baud),
     static const FLASH uint16_t bit_cycles[] = {MODBUS_RATES(AS_BIT_CYCLES)};
     static const FLASH uint8_t formats[] = {PORT_EVEN, PORT_ODD, PORT_TWO_STOP_BITS};
     static uint16_t in_force = UINT16_MAX;
 
-    modbus_slave.address = (uint8_t)fan.modbus_address;
+    modbus_slave.address = fan.modbus_address;
     uint16_t wanted = (fan.modbus_delay_ms * 8 + fan.modbus_rate) * 4 + fan.modbus_parity;
     if (wanted != in_force)
         modbus_port_open(bit_cycles[fan.modbus_rate], formats[fan.modbus_parity],

@@ -1,0 +1,98 @@
+#include "firmware/core/core.h"
+
+void core_start(struct core *core, struct registers *table, const struct core_memory *memory,
+                bool crashed)
+{
+    struct command *command = &core->command;
+    command_power_on(command, table);
+    if (crashed)
+        table->past_causes = CAUSE_WATCHDOG;
+    if (!memory) {
+        if (crashed)
+            command_resume_blind(command, table);
+        return;
+    }
+    core->health.best_rpm = memory->best_rpm;
+    // The reset may have come before a new source was stored.
+    if (memory->source == command->source && memory->origin != ORIGIN_POWER_ON &&
+        command->bus != COMMAND_BUS_NONE)
+        command_resume(command, table, memory->origin, memory->mode, memory->target);
+}
+
+void core_remember(const struct core *core, const struct registers *table,
+                   struct core_memory *memory)
+{
+    memory->source = core->command.source;
+    memory->origin = core->command.origin;
+    memory->mode = table->mode;
+    memory->target = table->target;
+    memory->best_rpm = core->health.best_rpm;
+}
+
+void core_forget_speeds(struct core *core)
+{
+    core->health = (struct health){0};
+    core->rotor.drive.state = STATE_STOPPED;
+    core->rotor.drive.look_steps = 0;
+}
+
+static void clear_faults(struct core *core, struct registers *table)
+{
+    table->clear_faults = table->past_causes = table->lin_errors = 0;
+    registers_set_causes(table, CAUSE_PROFILE_FAILED | CAUSE_SETTING_REPLACED, 0);
+    if (health_pardon(&core->health, table))
+        rotor_retry(&core->rotor);
+}
+
+// Longwell's fault code. Their document lumps 0x0100 and 0x0200 together as hardware faults.
+static uint16_t faults_of(uint16_t causes)
+{
+    uint16_t faults = 0;
+    if (causes & CAUSE_LOW_SUPPLY)
+        faults |= 0x0001;
+    if (causes & ROTOR_FAULT_CAUSES)
+        faults |= 0x0004;
+    if (causes & CAUSE_OVERHEAT)
+        faults |= 0x0008;
+    if (causes & CAUSE_HIGH_CURRENT)
+        faults |= 0x0010;
+    if (causes & CAUSE_PROFILE_FAILED)
+        faults |= 0x0100;
+    if (causes & NTC_LOST_CAUSES)
+        faults |= 0x0200;
+    return faults;
+}
+
+static void report(struct registers *table)
+{
+    uint16_t causes = table->causes;
+    table->faults = faults_of(causes);
+    // Every fan waits for its first command, so that alone is not worth remembering.
+    table->past_causes |= causes & (uint16_t)~CAUSE_NO_COMMAND;
+}
+
+void core_step(struct core *core, struct registers *table, const struct tach_reading *tach,
+               bool lent)
+{
+    if (table->clear_faults)
+        clear_faults(core, table);
+
+    struct rotor_inputs inputs;
+    inputs.demand = command_decide(&core->command, table);
+    core->supply_on =
+        inputs.demand.value || !(command_is_sleep(&core->command) || table->stop_cuts_supply);
+    if (lent)
+        inputs.demand.value = 0;
+    inputs.reachable = core->supply_on && !lent;
+    inputs.verdict =
+        health_judge(&core->health, table, &core->rotor.drive, tach, inputs.demand.value);
+    inputs.reading_rpm = tach->rpm;
+    inputs.least_duty_sent = core->health.least_duty_sent;
+    inputs.still = tach->still;
+    inputs.quarters = tach->quarters;
+    rotor_step(&core->rotor, table, &inputs);
+
+    table->duty = core->rotor.drive.duty;
+    table->state = lent ? STATE_SWAN : core->rotor.drive.state;
+    report(table);
+}

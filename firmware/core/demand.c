@@ -1,0 +1,52 @@
+#include "firmware/core/demand.h"
+
+#include "firmware/core/arithmetic.h"
+
+// As on most EC fans, an input near 0 V is "off".
+enum { INPUT_ON_PERCENT = 500, INPUT_OFF_PERCENT = 300 };
+
+// The curve's settings come in pairs.
+enum { AT_TEMPERATURE, AT_PERCENT, POINT_WORDS, CURVE_POINTS = 4 };
+
+// Follows a rise at once, and a fall only from the hysteresis on.
+static int16_t held_temperature(int16_t held, const struct registers *table)
+{
+    int16_t most = table->temperature + (int16_t)table->curve_hysteresis;
+    return held < table->temperature ? table->temperature : held > most ? most : held;
+}
+
+static uint16_t curve_percent(int16_t temperature, const struct registers *table)
+{
+    const uint16_t *high = &table->by_index[REGISTER_INDEX(curve_1_temperature)], *low = high;
+    for (uint8_t left = CURVE_POINTS; (int16_t)high[AT_TEMPERATURE] <= temperature;
+         high += POINT_WORDS) {
+        low = high;
+        if (!--left)
+            break;
+    }
+    if (low == high)
+        return low[AT_PERCENT];
+    return between(low[AT_PERCENT], high[AT_PERCENT], (uint16_t)temperature - low[AT_TEMPERATURE],
+                   high[AT_TEMPERATURE] - low[AT_TEMPERATURE]);
+}
+
+struct demand demand_of_mode(struct demand_memory *memory, const struct registers *table)
+{
+    memory->temperature = held_temperature(memory->temperature, table);
+    memory->input_on = table->input >= (memory->input_on ? INPUT_OFF_PERCENT : INPUT_ON_PERCENT);
+
+    uint8_t mode = table->mode;
+    struct demand demand = {mode == MODE_RPM, mode == MODE_STOP ? 0 : table->target};
+    if (mode >= MODE_CURVE) {
+        demand.is_rpm = table->percent_of;
+        demand.value = mode == MODE_CURVE ? curve_percent(memory->temperature, table)
+                       : memory->input_on ? table->input
+                                          : 0;
+        if (demand.is_rpm)
+            demand.value = scale(demand.value, table->most_rpm, FULL_PERCENT);
+    }
+    if (demand.is_rpm && demand.value)
+        demand.value = larger(demand.value, table->least_rpm);
+    demand.value = smaller(demand.value, demand.is_rpm ? table->most_rpm : FULL_PERCENT);
+    return demand;
+}

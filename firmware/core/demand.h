@@ -1,0 +1,18 @@
+// What a mode asks of the fan, as one speed or duty within its limits.
+#pragma once
+
+#include "firmware/fan/registers.h"
+
+struct demand {
+    bool is_rpm;
+    uint16_t value; // rpm, or duty in 0.01 %; 0 is stop
+};
+
+// The curve and the input have hysteresis.
+struct demand_memory {
+    int16_t temperature;
+    bool input_on;
+};
+
+// Call once in each step.
+struct demand demand_of_mode(struct demand_memory *memory, const struct registers *table);

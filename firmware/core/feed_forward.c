@@ -1,0 +1,135 @@
+#include "firmware/core/feed_forward.h"
+
+#include "firmware/core/arithmetic.h"
+
+// A fan that is twice as fast as it is known to be is fast enough.
+enum { FULL_SHARE = 16000, MOST_SHARE = 2 * FULL_SHARE };
+// A reading is up to this old. To expect it too late does less harm than too soon.
+enum { TACH_DELAY_MS = 144 };
+
+static int16_t share_of(const struct registers *table, uint16_t rpm)
+{
+    return (int16_t)smaller(scale(rpm, FULL_SHARE, table->known_rpm_100), MOST_SHARE);
+}
+
+static uint16_t duty_of_share(const struct registers *table, int16_t share)
+{
+    const uint16_t *point = &table->by_index[REGISTER_INDEX(known_rpm_20)];
+    int16_t low = 0;
+    for (uint16_t duty = 0; duty < FULL_PERCENT; duty += KNOWN_STEP_PERCENT) {
+        int16_t high = share_of(table, *point++);
+        if (share < high || !share)
+            return duty + scale(share - low, KNOWN_STEP_PERCENT, larger(high - low, 1));
+        low = high;
+    }
+    return FULL_PERCENT;
+}
+
+uint16_t feed_forward_duty(const struct registers *table, uint16_t rpm)
+{
+    return duty_of_share(table, share_of(table, rpm));
+}
+
+static uint16_t sum_of_known(const struct registers *table)
+{
+    uint16_t sum = 1;
+    for (uint8_t index = REGISTER_INDEX(known_rpm_20); index <= REGISTER_INDEX(known_dead_ms);
+         index++)
+        sum += table->by_index[index];
+    return sum;
+}
+
+bool feed_forward_is_trusted(const struct feed_forward *model, const struct registers *table)
+{
+    return table->known_rpm_100 && table->known_lag_ms &&
+           (!model->distrusted_sum || model->distrusted_sum != sum_of_known(table));
+}
+
+static bool is_pinned(const struct feed_forward *model)
+{
+    for (uint8_t i = 1; i < FEED_FORWARD_MEMORY; i++)
+        if (model->sent[i] != model->sent[0])
+            return false;
+    return !model->sent[0] || model->sent[0] == FULL_SHARE;
+}
+
+// Time off the target counts against the settings, unless the duty can do no more.
+static void check_trust(struct feed_forward *model, const struct registers *table)
+{
+    // A fan that swings passes its target, so a step there makes up for little.
+    enum { GRACE_STEPS = 6000 / STEP_MS, STRAYING_PER_STEP = 8 };
+    uint16_t set_rpm = table->set_rpm;
+    if (distance(set_rpm, model->anchor_rpm) > set_rpm / 32) {
+        model->anchor_rpm = set_rpm;
+        model->straying = 0;
+    }
+    if (distance(set_rpm, table->rpm) <= set_rpm / 64)
+        model->straying -= model->straying != 0;
+    else if (!is_pinned(model))
+        model->straying += STRAYING_PER_STEP;
+    uint16_t allowed_steps =
+        GRACE_STEPS + steps_in(table->known_lag_ms) * 2 + steps_in(table->known_dead_ms) * 8;
+    if (model->straying / STRAYING_PER_STEP > allowed_steps)
+        model->distrusted_sum = sum_of_known(table);
+}
+
+// A first-order lag. Returns where it has got to.
+static int16_t follow(int32_t *value_x65536, int16_t goal, uint16_t period_ms, uint16_t lag_ms)
+{
+    uint16_t part = scale(period_ms, UINT16_MAX, lag_ms + period_ms / 2);
+    // The sum lies between the value and the goal, even where the step alone would overflow.
+    *value_x65536 =
+        (int32_t)((uint32_t)*value_x65536 + (uint32_t)(goal - (*value_x65536 >> 16)) * part);
+    return (int16_t)(*value_x65536 >> 16);
+}
+
+// The push that closes a gap in this time, on a fan with this lag.
+static int32_t push(int32_t gap, uint16_t lag_ms, uint16_t within_ms)
+{
+    return gap * (lag_ms / 4) / (within_ms / 4);
+}
+
+static void plan(struct feed_forward *model, const struct registers *table, int16_t speed)
+{
+    // The memory must span the dead time, so a long one makes the duty change less often.
+    uint16_t lag_ms = table->known_lag_ms, dead_ms = table->known_dead_ms + TACH_DELAY_MS;
+    model->steps_to_wait = (uint8_t)(dead_ms / ((FEED_FORWARD_MEMORY - 1) * STEP_MS));
+    uint16_t period_ms = (model->steps_to_wait + 1) * STEP_MS;
+    int16_t arriving = model->sent[(dead_ms + period_ms / 2) / period_ms];
+
+    // Five points give a curve only to about 4 %. So the model comes in slowly enough for the miss
+    // to be seen in time. These were fitted to the fans in sim-tests/unit/speed_loop.c.
+    uint16_t approach_ms = lag_ms / 14 + dead_ms / 3 + 150;
+    uint16_t smooth_ms = lag_ms / 64 + dead_ms / 10 + 110;
+
+    int16_t ahead = follow(&model->ahead_x65536, model->sent[0], period_ms, lag_ms);
+    int16_t miss = speed - follow(&model->seen_x65536, arriving, period_ms, lag_ms);
+    int32_t smooth_miss = follow(&model->miss_x65536, miss, period_ms, smooth_ms);
+    int32_t goal = share_of(table, table->set_rpm) - smooth_miss;
+    int32_t share = ahead + push(goal - ahead, lag_ms, approach_ms) -
+                    push(miss - smooth_miss, lag_ms, smooth_ms);
+    // Far under its goal the motor may cut out, which the model does not know of.
+    int32_t least = goal < 0 ? 0 : goal - goal / 4;
+    share = share < least ? least : share;
+
+    for (uint8_t i = FEED_FORWARD_MEMORY - 1; i; i--)
+        model->sent[i] = model->sent[i - 1];
+    model->sent[0] = share > FULL_SHARE ? FULL_SHARE : (int16_t)share;
+}
+
+uint16_t feed_forward_step(struct feed_forward *model, const struct registers *table,
+                           int8_t quarters, bool afresh)
+{
+    uint32_t measured = (table->rpm * 4ul + quarters) * (FULL_SHARE / 4) / table->known_rpm_100;
+    int16_t speed = measured < MOST_SHARE ? (int16_t)measured : MOST_SHARE;
+    if (afresh) {
+        *model = (struct feed_forward){.ahead_x65536 = (int32_t)speed << 16,
+                                       .seen_x65536 = (int32_t)speed << 16};
+        for (uint8_t i = 0; i < FEED_FORWARD_MEMORY; i++)
+            model->sent[i] = speed;
+    }
+    if (!model->steps_to_wait--)
+        plan(model, table, speed);
+    check_trust(model, table);
+    return duty_of_share(table, model->sent[0]);
+}

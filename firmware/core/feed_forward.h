@@ -1,0 +1,33 @@
+// Speed control for a fan whose known_ settings are filled in. It runs a model of that fan, sends
+// the duty that brings the model to the target, and corrects by how far the fan is from the model.
+#pragma once
+
+#include "firmware/fan/registers.h"
+
+// A small chip's build makes this 0.
+#ifndef FEEDS_FORWARD
+#define FEEDS_FORWARD 1
+#endif
+
+enum { FEED_FORWARD_MEMORY = 8 };
+
+// Speeds are shares of known_rpm_100.
+struct feed_forward {
+    int32_t ahead_x65536;              // the model's speed, with no dead time
+    int32_t seen_x65536;               // and as the tach should show it now
+    int32_t miss_x65536;               // the fan's speed less that, smoothed
+    int16_t sent[FEED_FORWARD_MEMORY]; // where each duty leads in the end, newest first
+    uint8_t steps_to_wait;
+
+    uint16_t anchor_rpm, straying; // a target, and how long the fan has been off it
+    uint16_t distrusted_sum;       // of known_ settings with which the fan did not settle
+};
+
+// Whether the settings are filled in, and have not been found wrong.
+bool feed_forward_is_trusted(const struct feed_forward *model, const struct registers *table);
+// The duty that gives this speed in the end. Needs known_rpm_100.
+uint16_t feed_forward_duty(const struct registers *table, uint16_t rpm);
+// Returns the duty that brings `rpm`, plus these quarters, to `set_rpm`. `afresh` starts the model
+// from the fan.
+uint16_t feed_forward_step(struct feed_forward *model, const struct registers *table,
+                           int8_t quarters, bool afresh);

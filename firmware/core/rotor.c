@@ -1,0 +1,204 @@
+#include "firmware/core/rotor.h"
+
+#include "firmware/core/arithmetic.h"
+
+// The kick is held for a moment. Then it rises with the square of its steps: gently at first, and
+// to full duty in a second.
+enum { KICK_HOLD_STEPS = 9, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
+// A rotor that has begun to move gets no more than the first. One that was coasting runs on
+// from the second.
+enum { MOST_STIRRING_DUTY = 5700, COASTING_FIRST_DUTY = 3500 };
+enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
+// The loop's duty trembles, so it is at a limit from this near.
+enum { NEAR_LIMIT_DUTY = 200 };
+enum { GIVEN_UP_REST_STEPS = 20000 / STEP_MS };
+
+static void begin_ramp(struct rotor *rotor, const struct registers *table, bool is_rpm)
+{
+    rotor->is_rpm = is_rpm;
+    rotor->ramped = is_rpm ? table->rpm : rotor->drive.duty;
+}
+
+static uint16_t follow_ramp(struct rotor *rotor, const struct registers *table, uint16_t goal)
+{
+    enum { STEP_SECONDS_X65536 = STEP_MS * 65536L / 1000 };
+    bool rising = goal > rotor->ramped;
+    uint16_t rate = rising ? table->ramp_up : table->ramp_down;
+    uint32_t stride_x65536 = (uint32_t)rate * STEP_SECONDS_X65536 + rotor->ramp_fraction;
+    uint16_t stride = stride_x65536 >> 16;
+    rotor->ramp_fraction = (uint16_t)stride_x65536;
+    if (!rate || distance(goal, rotor->ramped) <= stride)
+        return goal;
+    return rising ? rotor->ramped + stride : rotor->ramped - stride;
+}
+
+OUT_OF_LINE static void raise_floor(struct rotor *rotor, uint16_t too_little_duty)
+{
+    rotor->floor_duty = larger(rotor->floor_duty, too_little_duty) + FLOOR_STEP_DUTY;
+}
+
+// 0 unless this fan's speeds are known.
+static uint16_t known_duty(const struct registers *table, uint16_t rpm)
+{
+    return FEEDS_FORWARD && table->known_rpm_100 ? feed_forward_duty(table, rpm) : 0;
+}
+
+static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, int8_t quarters,
+                           uint16_t least_duty)
+{
+    uint16_t rpm = table->rpm, set_rpm = table->set_rpm, duty;
+    if (!table->tach_fitted) {
+        duty = known_duty(table, set_rpm);
+        return duty ? duty : scale(set_rpm, FULL_PERCENT, table->most_rpm);
+    }
+    // The loop would catch a rotor that runs down at the floor, and hide that it is too low.
+    if (rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)
+        speed_loop_resume(&rotor->loop, 0);
+    least_duty = larger(least_duty, SPEED_LOOP_LEAST_DUTY);
+    duty = speed_loop_step(&rotor->loop, table, quarters, least_duty);
+    // A fan that is asked for less than it can do swings about the duty at which it cuts out.
+    if (speed_loop_is_beaten(&rotor->loop) && duty < MOST_EDGE_DUTY)
+        raise_floor(rotor, duty);
+    rotor->drive.pinned =
+        distance(rpm, set_rpm) > set_rpm / 32 &&
+        distance(duty, rpm < set_rpm ? FULL_PERCENT : least_duty) < NEAR_LIMIT_DUTY;
+    return duty;
+}
+
+static uint16_t run(struct rotor *rotor, struct registers *table, const struct rotor_inputs *inputs,
+                    uint16_t least_duty)
+{
+    struct demand demand = inputs->demand;
+    if (demand.is_rpm != rotor->is_rpm)
+        begin_ramp(rotor, table, demand.is_rpm);
+    uint16_t least = demand.is_rpm ? smaller(table->least_rpm, demand.value) : least_duty;
+    uint16_t value = rotor->ramped = larger(follow_ramp(rotor, table, demand.value), least);
+    if (demand.is_rpm) {
+        table->set_rpm = value;
+        return hold_speed(rotor, table, inputs->quarters, least_duty);
+    }
+    rotor->drive.pinned = larger(demand.value, table->least_duty) < rotor->floor_duty;
+    speed_loop_resume(&rotor->loop, value);
+    return value;
+}
+
+// Only its tach wire may be broken, so in the end it rests at the fail-safe duty.
+static bool is_given_up(const struct drive *drive, const struct registers *table)
+{
+    return drive->failures > table->retries;
+}
+
+OUT_OF_LINE static uint16_t kick(struct rotor *rotor, const struct registers *table,
+                                 const struct rotor_inputs *inputs)
+{
+    const struct drive *drive = &rotor->drive;
+    struct demand demand = inputs->demand;
+    bool stirs = inputs->verdict == VERDICT_STIRS;
+
+    // A tach that is not believed must be seen to answer, so the kick then needs room to rise.
+    uint16_t duty = 0;
+    if (is_given_up(drive, table) && !inputs->reading_rpm)
+        duty = table->fail_safe_duty;
+    else if (!drive->failures && !table->ramp_up && (stirs || !inputs->reading_rpm))
+        duty = demand.is_rpm ? known_duty(table, demand.value) : demand.value;
+
+    // A fan that is known to answer late gets time to, before the kick rises.
+    uint16_t hold_steps = FEEDS_FORWARD ? 2 * steps_in(table->known_dead_ms) : 0;
+    if (!stirs && rotor->kick_steps < MOST_KICK_STEPS &&
+        drive->steps_in_state > hold_steps + KICK_HOLD_STEPS)
+        rotor->kick_steps++;
+    duty = larger(duty, table->kick_duty) + rotor->kick_steps * rotor->kick_steps * KICK_RISE;
+    // A light rotor would be past its target before its readings were believed.
+    if (demand.is_rpm && stirs && inputs->reading_rpm > demand.value / 8)
+        duty = smaller(duty, MOST_STIRRING_DUTY);
+    return duty;
+}
+
+static enum fan_state next_state(struct rotor *rotor, const struct registers *table,
+                                 const struct rotor_inputs *inputs)
+{
+    struct drive *drive = &rotor->drive;
+    uint8_t verdict = inputs->verdict;
+    if (!inputs->demand.value || verdict >= VERDICT_TURNS) {
+        drive->failures = 0;
+        return inputs->demand.value ? STATE_RUNNING : STATE_STOPPED;
+    }
+    if (verdict == VERDICT_FAILED) {
+        if (drive->failures < UINT8_MAX)
+            drive->failures++;
+        rotor->floor_duty = 0;
+        return STATE_RESTING;
+    }
+    if (verdict == VERDICT_STARVED)
+        raise_floor(rotor, inputs->least_duty_sent);
+
+    // A reading that has come back by itself is put to the test at once.
+    if (drive->state != STATE_RESTING ||
+        (drive->duty && inputs->reading_rpm && verdict == VERDICT_NONE))
+        return STATE_STARTING;
+    uint16_t rest_steps =
+        is_given_up(drive, table) ? GIVEN_UP_REST_STEPS : steps_in(table->retry_pause_ms);
+    return drive->steps_in_state >= rest_steps ? STATE_STARTING : STATE_RESTING;
+}
+
+static void enter(struct rotor *rotor, const struct registers *table, enum fan_state state,
+                  bool is_rpm)
+{
+    struct drive *drive = &rotor->drive;
+    drive->state = state;
+    drive->steps_in_state = rotor->kick_steps = 0;
+    if (!drive->duty)
+        drive->duty = COASTING_FIRST_DUTY;
+    begin_ramp(rotor, table, is_rpm);
+    speed_loop_resume(&rotor->loop, drive->duty);
+}
+
+// Returns whether the look is over.
+static bool look(struct drive *drive, const struct rotor_inputs *inputs)
+{
+    if (!inputs->reachable)
+        drive->look_steps = 0;
+    else if (inputs->verdict >= VERDICT_TURNS || inputs->still)
+        drive->look_steps = LOOK_STEPS;
+    else if (drive->look_steps < LOOK_STEPS)
+        drive->look_steps++;
+    return drive->look_steps == LOOK_STEPS;
+}
+
+void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor_inputs *inputs)
+{
+    struct drive *drive = &rotor->drive;
+    speed_loop_observe(&rotor->loop, drive->duty,
+                       inputs->verdict == VERDICT_NONE ? 0 : inputs->reading_rpm);
+    table->set_rpm = inputs->demand.is_rpm ? inputs->demand.value : 0;
+
+    // The count wraps to half way, since a low one marks a new state.
+    drive->steps_in_state = (drive->steps_in_state + 1) | (drive->steps_in_state & 0x8000);
+    enum fan_state state = next_state(rotor, table, inputs);
+    if (state != drive->state)
+        enter(rotor, table, state, inputs->demand.is_rpm);
+
+    uint16_t least_duty = larger(table->least_duty, rotor->floor_duty), duty = 0;
+    drive->pinned = state == STATE_STOPPED && !table->stop_duty;
+    if (!look(drive, inputs))
+        duty = 0;
+    else if (state == STATE_STOPPED)
+        duty = table->stop_duty;
+    else if (state == STATE_RESTING)
+        duty = is_given_up(drive, table) ? table->fail_safe_duty : 0;
+    else if (inputs->verdict == VERDICT_SLOW)
+        duty = FULL_PERCENT;
+    else
+        duty = larger(state == STATE_RUNNING ? run(rotor, table, inputs, least_duty)
+                                             : kick(rotor, table, inputs),
+                      least_duty);
+    drive->duty = smaller(duty, FULL_PERCENT);
+}
+
+void rotor_retry(struct rotor *rotor)
+{
+    rotor->drive.failures = 0;
+    rotor->floor_duty = 0;
+    if (rotor->drive.state == STATE_RESTING)
+        rotor->drive.state = STATE_STOPPED;
+}

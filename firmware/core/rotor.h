@@ -1,0 +1,30 @@
+// Gets the rotor to meet the demand: it starts, ramps, rests and retries, as the verdicts call for.
+#pragma once
+
+#include "firmware/core/demand.h"
+#include "firmware/core/health.h"
+#include "firmware/core/speed_loop.h"
+
+struct rotor_inputs {
+    struct demand demand;
+    bool reachable; // the fan has its supply, and its wires are ours
+    uint8_t verdict;
+    uint16_t reading_rpm; // believed or not
+    int8_t quarters;
+    bool still;
+    uint16_t least_duty_sent;
+};
+
+struct rotor {
+    struct drive drive;
+    uint8_t kick_steps;
+    uint16_t floor_duty; // less was found not to keep this fan turning
+    bool is_rpm;
+    uint16_t ramped, ramp_fraction; // the demand after the ramps
+    struct speed_loop loop;
+};
+
+// Call once in each step. The duty to send is then in `drive`. It owns `set_rpm`.
+void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor_inputs *inputs);
+// Ends a rest, and forgets the failures and the floor.
+void rotor_retry(struct rotor *rotor);

@@ -1,0 +1,92 @@
+// The duty moves in proportion to the error that is foreseen a little way ahead, if the speed goes
+// on as it is going. That is a PI loop which takes no kick from a new target. How far it looks
+// ahead follows the fan's agility, and how fast the duty moves follows its swings.
+#include "firmware/core/speed_loop.h"
+
+#include <stdlib.h>
+
+#include "firmware/core/arithmetic.h"
+
+// The constants were fitted to the fans in sim-tests/unit/speed_loop.c.
+
+// A speed is roughly a power of the duty, so the duty moves by shares of itself, plus this.
+enum { WEIGHT_AT_NO_DUTY = 256 };
+// In each step, an error of the whole speed moves it by that weight times nerve over this.
+enum { NERVE_SCALE = 3920 };
+// How far ahead, in steps.
+enum { LEAD_SCALE = 30000, LEAST_LEAD = 15, MOST_LEAD = 196, CAUTION_PER_LEAD = 8 };
+// Under this speed a rise comes in lumps, one a turn, and counts for less.
+enum { SMOOTH_RPM = 384 };
+// On the target the lead is this many 256ths of that. It is whole from a quarter off.
+enum { NEAR_LEAD_X256 = 50, LEAD_GROWTH_X256 = 780 };
+
+void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm)
+{
+    int16_t rise = loop->rise + (int16_t)(rpm - loop->observed_rpm) - loop->rise / 4;
+    if (!rpm || !loop->observed_rpm)
+        loop->agility = rise = 0;
+    loop->observed_rpm = rpm;
+    loop->rise = rise;
+    if (rise > 0 && duty) {
+        uint16_t trust = smaller(rpm, SMOOTH_RPM) * (FULL_PERCENT / SMOOTH_RPM);
+        loop->agility = larger(loop->agility, scale(rise, trust, duty));
+    }
+}
+
+void speed_loop_resume(struct speed_loop *loop, uint16_t duty)
+{
+    loop->duty_x65536 = (int32_t)duty << 16;
+    loop->way = LOOP_RESUMED;
+}
+
+static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
+                          uint16_t weight)
+{
+    uint16_t set_rpm = table->set_rpm;
+    uint16_t steps =
+        smaller(scale(set_rpm, LEAD_SCALE / (weight / 32), loop->agility | 1) / 16, MOST_LEAD);
+    // The last of the way takes as long as the lead, and needs less braking.
+    steps = steps *
+            smaller(NEAR_LEAD_X256 + scale(smaller(distance(set_rpm, table->rpm), set_rpm),
+                                           LEAD_GROWTH_X256, set_rpm),
+                    256) /
+            256;
+    return (uint8_t)larger(steps + loop->swings.caution / CAUTION_PER_LEAD, LEAST_LEAD);
+}
+
+uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table, int8_t quarters,
+                         uint16_t least_duty)
+{
+    uint8_t last_way = loop->way;
+    if (FEEDS_FORWARD && feed_forward_is_trusted(loop->feed_forward, table)) {
+        uint16_t duty =
+            feed_forward_step(loop->feed_forward, table, quarters, last_way != LOOP_FEEDS_FORWARD);
+        speed_loop_resume(loop, larger(duty, least_duty));
+        loop->way = LOOP_FEEDS_FORWARD;
+        loop->swings.incurable = false;
+        return larger(duty, least_duty);
+    }
+
+    uint16_t quarter_rpm = table->rpm * 4 + quarters;
+    int16_t rise = last_way == LOOP_LEARNS ? (int16_t)(quarter_rpm - loop->last_quarter_rpm) : 0;
+    loop->way = LOOP_LEARNS;
+    loop->last_quarter_rpm = quarter_rpm;
+    swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
+    uint8_t nerve = swings_nerve(&loop->swings);
+
+    uint16_t set_rpm = table->set_rpm,
+             weight = (uint16_t)(loop->duty_x65536 >> 16) + WEIGHT_AT_NO_DUTY;
+    // The error is a share of the greatest speed in it, which also keeps the product in range.
+    uint16_t whole_rpm = larger(larger(set_rpm, table->rpm), 2 * (uint16_t)abs(rise));
+    uint16_t gain = scale(scale(weight, nerve, NERVE_SCALE), 65536L / 4, whole_rpm);
+    int32_t error = ((int32_t)set_rpm - table->rpm) * 4 - quarters -
+                    (int32_t)rise * lead_steps(loop, table, weight);
+    int32_t duty_x65536 = loop->duty_x65536 + error * gain;
+    int16_t duty = (int16_t)(duty_x65536 >> 16);
+    if (duty < (int16_t)least_duty || duty >= FULL_PERCENT) {
+        duty = duty >= FULL_PERCENT ? FULL_PERCENT : (int16_t)least_duty;
+        duty_x65536 = (int32_t)duty << 16;
+    }
+    loop->duty_x65536 = duty_x65536;
+    return (uint16_t)duty;
+}

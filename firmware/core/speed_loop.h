@@ -1,0 +1,35 @@
+// Holds a speed on any fan with no tuning. docs/fan.md says how. Duties are in 0.01 %.
+#pragma once
+
+#include "firmware/core/feed_forward.h"
+#include "firmware/core/swings.h"
+
+// Some fans take a duty near 0 for a lost signal, and run flat out.
+enum { SPEED_LOOP_LEAST_DUTY = 500 };
+
+struct speed_loop {
+    int32_t duty_x65536;
+    uint16_t last_quarter_rpm; // its low bits
+    enum { LOOP_RESUMED, LOOP_LEARNS, LOOP_FEEDS_FORWARD } way;
+
+    // Agility is the quickest rise in speed yet seen, scaled to full duty.
+    uint16_t agility, observed_rpm;
+    int16_t rise;
+
+    struct swings swings;
+    struct feed_forward feed_forward[FEEDS_FORWARD];
+};
+
+// Call in every step, whoever sets the duty. With `rpm` 0 it forgets what it has observed.
+void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm);
+// The loop takes over from this duty.
+void speed_loop_resume(struct speed_loop *loop, uint16_t duty);
+// Returns the duty that brings `rpm`, plus these quarters, to `set_rpm`.
+uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table, int8_t quarters,
+                         uint16_t least_duty);
+
+// True for one step when the fan swings under its target though the loop is as gentle as it can be.
+static inline bool speed_loop_is_beaten(const struct speed_loop *loop)
+{
+    return loop->swings.incurable;
+}

@@ -1,0 +1,40 @@
+#include "firmware/core/swings.h"
+
+#include "firmware/core/arithmetic.h"
+
+// Each swing leaves a third of the nerve. Each change that ends in calm, with no overshoot, takes
+// a sixteenth off the caution.
+enum { LEAST_NERVE = 20, CALM_STEPS = 8000 / STEP_MS };
+
+void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh)
+{
+    uint16_t band_rpm = target_rpm / 64;
+    bool above = rpm > target_rpm;
+    swings->incurable = false;
+
+    // A start, a new target or a new load makes an error, and that is no swing.
+    if (afresh || distance(target_rpm, swings->anchor_rpm) > 2 * band_rpm ||
+        swings->calm_steps == CALM_STEPS) {
+        swings->anchor_rpm = target_rpm;
+        swings->above = above;
+        swings->crossed = false;
+    }
+    if (distance(rpm, target_rpm) <= band_rpm) {
+        if (swings->calm_steps < CALM_STEPS && ++swings->calm_steps == CALM_STEPS &&
+            !swings->crossed)
+            swings->caution -= swings->caution / 16;
+        return;
+    }
+    swings->calm_steps = 0;
+    if (above == swings->above)
+        return;
+    swings->above = above;
+
+    // One overshoot is forgiven.
+    if (swings->crossed) {
+        uint8_t nerve = swings_nerve(swings);
+        swings->incurable = nerve == LEAST_NERVE && !above;
+        swings->caution = FULL_NERVE - (nerve > 3 * LEAST_NERVE ? nerve / 3 : LEAST_NERVE);
+    }
+    swings->crossed = true;
+}
