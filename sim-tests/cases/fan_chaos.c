@@ -1,0 +1,27 @@
+// Random events and random fans on the real images: 520 runs under make soak.
+#include "support/chaos.h"
+
+static void try_runs(enum bus bus, text board_name, uint32_t first_seed, uint32_t count)
+{
+    for (uint32_t seed = first_seed; seed < first_seed + count; seed++)
+        chaos_run(bus, board_name, seed);
+}
+
+TEST(fan_lin_keeps_the_rules)
+{
+    try_runs(LIN, "nano", 1000, rounds(3, 150));
+    try_runs(LIN, "m168pa", 2000, rounds(2, 80));
+}
+
+TEST(fan_modbus_keeps_the_rules)
+{
+    try_runs(MODBUS, "nano", 3000, rounds(2, 100));
+    try_runs(MODBUS, "m168pa", 4000, rounds(2, 60));
+    try_runs(MODBUS, "mega", 5000, rounds(1, 30));
+}
+
+TEST(fan_imotion_keeps_the_rules)
+{
+    try_runs(IMOTION, "nano", 6000, rounds(2, 70));
+    try_runs(IMOTION, "m324pa", 7000, rounds(1, 30));
+}

@@ -1,0 +1,412 @@
+// Is the fan well? The real images, with the habits and failures of real fans. unit/health.c tries
+// many more fans on the host.
+#include <math.h>
+
+#include "support/master.h"
+
+enum { ROTOR_FAULT = 0x0004, STATE_RUNNING = 2 };
+
+static void boot(enum bus bus)
+{
+    master_power_up(bus, "nano");
+}
+
+static void expect_one_steady_fault(uint16_t causes)
+{
+    master_await_relay(true, 30);
+    const struct trace *relay = probe("fault");
+    master_poll(45);
+    assert_int_equal(relay->count, 0);
+    assert_int_equal(master_status().faults, ROTOR_FAULT);
+    assert_int_equal(master_get(R_CAUSES) & ~CANNOT_REACH, causes);
+}
+
+static void expect_no_fault_so_far(void)
+{
+    assert_int_equal(master_get(R_PAST_CAUSES) & ~(CANNOT_REACH | STILL_TURNING), 0);
+}
+
+static void expect_speed_held(double rpm, double seconds)
+{
+    for (uint16_t look = 0; look < seconds * 10; look++) {
+        master_poll(0.1);
+        expect_near(board->fan->rpm, rpm, rpm * 0.02);
+    }
+}
+
+TEST(a_fan_that_falls_far_under_what_it_has_shown_is_too_slow)
+{
+    EACH(bus_kind, bus, BUSES) {
+        boot(bus);
+        master_command(MODE_RPM, 2000);
+        master_poll(10);
+        set("fan.max_rpm=200");
+        expect_one_steady_fault(TOO_SLOW);
+        set("fan.max_rpm=3000");
+        master_await_relay(false, 10);
+        master_poll(8);
+        expect_speed_held(2000, 1);
+    }
+}
+
+TEST(a_dead_motor_in_the_wind_closes_the_relay)
+{
+    EACH(bus_kind, bus, BUSES)
+        EACH(double, sound_s, 0, 10) {
+            boot(bus);
+            set("ntc.celsius=%d", bus == IMOTION ? 25 : 60);
+            set("fan.wind_rpm=300");
+            set("fan.dead_motor=%d", !sound_s);
+            master_command(MODE_CURVE, 0);
+            master_poll(sound_s);
+            set("fan.dead_motor=1");
+            expect_one_steady_fault(sound_s ? TOO_SLOW : WILL_NOT_START);
+        }
+}
+
+TEST(a_dead_motor_in_still_air_closes_it_too)
+{
+    EACH(uint16_t, rpm, 900, 2500) {
+        boot(MODBUS);
+        master_command(MODE_RPM, rpm);
+        master_poll(10);
+        set("fan.dead_motor=1");
+        master_await_relay(true, 15);
+    }
+}
+
+TEST(known_speeds_catch_a_fan_that_is_failing_from_power_on)
+{
+    EACH(text, name, "nano", "m168pa")
+        EACH(bool, known, false, true) {
+            master_power_up(MODBUS, name);
+            for (uint8_t point = 0; point < 5 && known; point++)
+                master_put(R_KNOWN_RPM + point,
+                           (uint16_t)fan_steady_rpm(board->fan, 20 * (point + 1)));
+            set("fan.max_rpm=1100");
+            master_command(MODE_DUTY, 4000);
+            master_poll(40);
+            assert_int_equal(master_get(R_CAUSES), known ? TOO_SLOW : 0);
+        }
+}
+
+TEST(a_blocked_rotor_whose_tach_chatters_closes_the_relay)
+{
+    EACH(bus_kind, bus, BUSES)
+        EACH(double, hz, 266, 3)
+            EACH(double, sound_s, 0, 10) {
+                boot(bus);
+                set("fan.chatter_hz=%g", hz);
+                set("fan.blocked=%d", !sound_s);
+                master_command(bus == IMOTION ? MODE_DUTY : MODE_RPM, bus == IMOTION ? 5000 : 1500);
+                master_poll(sound_s);
+                set("fan.blocked=1");
+                expect_one_steady_fault(!sound_s ? WILL_NOT_START : hz > 3 ? STALLED : TOO_SLOW);
+                assert_true(master_status().rpm < 100);
+                set("fan.blocked=0");
+                master_await_relay(false, 30);
+            }
+}
+
+TEST(bursts_of_chatter_make_one_steady_fault_which_clears_after_sound_running)
+{
+    EACH(bus_kind, bus, BUSES)
+        EACH(double, hz, 5, 50) {
+            boot(bus);
+            set("fan.chatter_hz=%g", hz);
+            set("fan.chatter_for=%g", 5 / hz);
+            set("fan.chatter_every=5");
+            master_command(MODE_RPM, 1500);
+            master_poll(10);
+            set("fan.blocked=1");
+            master_await_relay(true, 30);
+            const struct trace *relay = probe("fault");
+            master_poll(60);
+            assert_int_equal(relay->count, 0);
+            set("fan.blocked=0");
+            expect_between(master_await_relay(false, 15), 4, 15);
+        }
+}
+
+TEST(a_sound_fan_whose_tach_races_under_its_starting_duty_starts)
+{
+    EACH(bus_kind, bus, BUSES) {
+        boot(bus);
+        set("fan.curve=convex");
+        set("fan.chatter_hz=266");
+        master_command(MODE_RPM, 1500);
+        master_poll(12);
+        expect_speed_held(1500, 1);
+        expect_no_fault_so_far();
+    }
+}
+
+TEST(a_fan_that_is_asked_for_far_too_much_is_sound)
+{
+    EACH(bus_kind, bus, BUSES) {
+        boot(bus);
+        master_command(MODE_RPM, 20000);
+        master_poll(45);
+        assert_int_equal(master_get(R_CAUSES), CANNOT_REACH);
+        expect_no_fault_so_far();
+    }
+}
+
+TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_turning)
+{
+    typedef struct {
+        uint16_t mode, target;
+        double stop_percent;
+    } row;
+    EACH(bus_kind, bus, BUSES)
+        EACH(row, asked, {MODE_EXTERNAL, 0, 10}, {MODE_DUTY, 1500, 24}, {MODE_RPM, 200, 10},
+             {MODE_RPM, 200, 24}) {
+            boot(bus);
+            set("input.volts=0.6");
+            set("fan.stop_percent=%g", asked.stop_percent);
+            master_command(asked.mode, asked.target);
+            master_poll(60);
+            for (uint8_t second = 0; second < 10; second++, master_poll(1))
+                expect_between(sent_duty(), asked.stop_percent - 0.1, asked.stop_percent + 4);
+            assert_true(master_get(R_STATE) == STATE_RUNNING &&
+                        master_get(R_CAUSES) == CANNOT_REACH);
+            expect_no_fault_so_far();
+        }
+}
+
+TEST(a_start_soon_after_a_stop_is_a_normal_start)
+{
+    EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {
+        boot(MODBUS);
+        set("fan.curve=convex");
+        set("fan.tau=0.3");
+        for (uint32_t pause_ms = 100; pause_ms < 2000; pause_ms += rounds(100, 16)) {
+            master_command(mode, mode == MODE_DUTY ? 3500 : 1050);
+            run(SECONDS(mode == MODE_DUTY ? 3 : 7.2));
+            expect_near(board->fan->rpm / (mode == MODE_DUTY ? 600 : 1050), 1, 0.02);
+            master_command(MODE_STOP, 0);
+            run(MS(pause_ms));
+        }
+        assert_int_equal(master_get(R_PAST_CAUSES), 0);
+    }
+}
+
+TEST(a_fan_that_waits_or_ramps_before_it_starts_is_given_time)
+{
+    EACH(bus_kind, bus, BUSES)
+        EACH(text, habit, "start_delay=3", "start_delay=5", "slew=2") {
+            boot(bus);
+            set("fan.%s", habit);
+            master_command(MODE_RPM, 1500);
+            master_poll(habit[1] == 't' ? 6.5 : 11.5);
+            assert_true(board->fan->rpm > 300);
+            expect_no_fault_so_far();
+        }
+}
+
+// A real motor may draw current while it waits, and then it looks blocked at first.
+TEST(the_second_attempt_is_a_long_one)
+{
+    boot(MODBUS);
+    set("fan.blocked=1");
+    master_command(MODE_RPM, 1500);
+    master_poll(4.5 + 6);
+    expect_near(sent_duty(), 100, 0.01);
+}
+
+TEST(nothing_under_250_ms_is_a_fault_or_moves_the_duty)
+{
+    typedef struct {
+        text glitch, cure;
+    } row;
+    boot(MODBUS);
+    master_put(R_MOST_CURRENT, 600);
+    master_put(R_OVERHEAT, 455);
+    set("ntc.celsius=45");
+    master_command(MODE_CURVE, 0);
+    master_poll(3);
+    double duty = sent_duty();
+    EACH(row, kind, {"ntc.fault=short", "ntc.fault=none"}, {"ntc.fault=open", "ntc.fault=none"},
+         {"ntc.celsius=59", "ntc.celsius=45"}, {"supply.volts=0", "supply.volts=12"},
+         {"fan.amps=20", "fan.amps=0.5"})
+        for (uint32_t round = rounds(4, 40); round; round--) {
+            set("%s", kind.glitch);
+            run(MS(round % 2 ? 249 : 35));
+            set("%s", kind.cure);
+            expect_near(sent_duty(), duty, 0.05);
+            run(MS(random_between(100, 200)));
+        }
+    set("ntc.celsius=46"); // no jump, but past the limit
+    run(MS(249));
+    set("ntc.celsius=45");
+    master_poll(1);
+    assert_int_equal(master_get(R_PAST_CAUSES), 0);
+
+    master_command(MODE_EXTERNAL, 0);
+    set("input.volts=3");
+    master_poll(1);
+    set("input.volts=15");
+    run(MS(8)); // the input's filter stretches this over several readings
+    set("input.volts=3");
+    for (uint8_t look = 0; look < 8; look++)
+        expect_near(sent_duty(), 30, 1);
+}
+
+// At 1875 rpm every fourth commutation is 32 ms on, as each reading is on average.
+TEST(commutation_peaks_are_no_overcurrent_but_a_real_one_is)
+{
+    boot(MODBUS);
+    master_put(R_MOST_CURRENT, 1000);
+    set("fan.peak_amps=2");
+    EACH(uint16_t, rpm, 1875, 2500) {
+        master_command(MODE_RPM, rpm);
+        master_poll(20);
+    }
+    assert_int_equal(master_get(R_PAST_CAUSES), 0);
+    set("fan.amps=2.5");
+    master_await_relay(true, 2);
+}
+
+TEST(a_sensor_fault_must_be_gone_by_a_margin)
+{
+    typedef struct {
+        text key;
+        double past, just_inside, well_inside;
+    } row;
+    boot(MODBUS);
+    set("fan.tau=0.1");
+    master_put(R_MOST_CURRENT, 1000);
+    master_put(R_NTC_OPEN_BELOW, 0);
+    master_command(MODE_DUTY, 10000);
+    EACH(row, sensor, {"ntc.celsius", 102, 97, 93}, {"supply.volts", 8.8, 9.15, 9.5},
+         {"fan.amps", 1.05, 0.97, 0.9}, {"ntc.celsius", -3, 2, 6}) {
+        set("%s=%g", sensor.key, sensor.past);
+        master_await_relay(true, 2);
+        set("%s=%g", sensor.key, sensor.just_inside);
+        master_poll(2);
+        assert_true(net("fault")->level);
+        set("%s=%g", sensor.key, sensor.well_inside);
+        master_await_relay(false, 2);
+    }
+}
+
+TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_does)
+{
+    EACH(bus_kind, bus, BUSES) {
+        boot(bus);
+        set("fan.floor_rpm=1500");
+        master_command(MODE_STOP, 0);
+        master_poll(12);
+        assert_int_equal(master_get(R_CAUSES), STILL_TURNING);
+        expect_near(master_status().rpm, 1500, 2);
+
+        master_put(R_STOP_CUTS_SUPPLY, 1);
+        master_poll(6);
+        assert_true(board->fan->rpm == 0 && master_get(R_CAUSES) == 0);
+        master_command(MODE_RPM, 2000);
+        master_poll(14);
+        expect_speed_held(2000, 1);
+
+        set("fan.floor_rpm=0");
+        set("fan.full_under=2");
+        master_put(R_STOP_CUTS_SUPPLY, 0);
+        master_put(R_STOP_DUTY, 400);
+        master_command(MODE_STOP, 0);
+        master_poll(7);
+        expect_near(sent_duty(), 4, 0.1);
+        assert_true(board->fan->rpm == 0 && master_get(R_CAUSES) == 0);
+        expect_no_fault_so_far();
+    }
+}
+
+TEST(the_loop_never_sends_so_little_that_a_fan_takes_it_for_a_lost_signal)
+{
+    EACH(double, tau_s, 1, 5) {
+        boot(LIN);
+        set("fan.tau=%g", tau_s);
+        set("fan.full_under=2");
+        EACH(uint16_t, rpm, 2400, 1050) {
+            master_command(MODE_RPM, rpm);
+            master_poll(4 * tau_s + 6);
+            expect_speed_held(rpm, 2);
+        }
+    }
+}
+
+TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
+{
+    typedef struct {
+        double dead_s, tau_s;
+    } row;
+    EACH(text, name, "nano", "m168pa")
+        EACH(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
+            master_power_up(name[0] == 'n' ? LIN : MODBUS, name);
+            set("fan.dead_time=%g", fan.dead_s);
+            set("fan.tau=%g", fan.tau_s);
+            master_command(MODE_RPM, 2000);
+            master_poll(45);
+            expect_speed_held(2000, 20);
+            expect_no_fault_so_far();
+        }
+}
+
+TEST(the_least_duty_and_the_least_speed_hold_from_the_start)
+{
+    boot(MODBUS);
+    master_put(R_LEAST_DUTY, 6000);
+    master_poll(0.5);
+    master_command(MODE_RPM, 1000);
+    run(MS(100));
+    for (uint16_t ms = 0; ms < 3000; ms++, run(MS(1)))
+        assert_true(board->fan->duty > 0.595);
+
+    boot(MODBUS);
+    master_put(R_LEAST_RPM, 800);
+    master_put(R_RAMP_UP, 20);
+    master_command(MODE_RPM, 1500);
+    for (sim_time end = rig->now + SECONDS(10); run(MS(32)), rig->now < end;)
+        assert_true(master_get(R_SET_RPM) >= 800);
+    expect_near(board->fan->rpm, 980, 40);
+}
+
+TEST(a_fan_with_no_tach_is_started_and_driven_and_never_judged)
+{
+    EACH(bus_kind, bus, BUSES) {
+        boot(bus);
+        set("fg=0");
+        set("fan.curve=convex");
+        master_put(R_TACH_FITTED, 0);
+        master_put(R_MOST_RPM, 3000);
+        master_command(MODE_DUTY, 3500);
+        master_poll(35);
+        expect_near(board->fan->rpm, 600, 5);
+        master_command(MODE_RPM, 2400);
+        master_poll(0.2);
+        expect_near(sent_duty(), 80, 0.1);
+        assert_true(master_get(R_STATE) == STATE_RUNNING && master_get(R_PAST_CAUSES) == 0);
+    }
+}
+
+TEST(a_new_count_of_pulses_is_no_fault)
+{
+    boot(MODBUS);
+    master_command(MODE_DUTY, 10000);
+    EACH(uint16_t, pulses, 1, 5, 2) {
+        master_put(R_PULSES_PER_TURN, pulses);
+        master_poll(30);
+        expect_near(master_get(R_RPM), 6000.0 / pulses, 1);
+    }
+    expect_no_fault_so_far();
+}
+
+TEST(a_reset_does_not_make_a_weak_fan_look_sound)
+{
+    boot(MODBUS);
+    master_command(MODE_DUTY, 10000);
+    master_poll(10);
+    set("fan.max_rpm=900");
+    master_await_relay(true, 30);
+    chip_press_reset(board->chip);
+    run(MS(100));
+    master_await_relay(true, 30);
+}

@@ -1,0 +1,114 @@
+// What a release has stored opens whole. The fixtures may gain companions, but must never change.
+#include <string.h>
+
+#include "support/amis.h"
+#include "support/console.h"
+#include "support/master.h"
+#include "support/modbus.h"
+
+// Addresses 200 to 247, as they were written to make the fixtures.
+static const uint16_t written[] = {
+    1,   701,  2134,  1501, 3,    111,  222, 2501, 3001,  1501, 5,   8001, 9001, 1,    251,  1001,
+    351, 2001, 451,   3001, 551,  9001, 31,  0,    65235, 901,  101, 1201, 1101, 2501, 5001, 96,
+    2,   301,  20001, 151,  4001, 17,   4,   1,    5,     1,    9,   97,   226,  1,    1,    1,
+};
+
+// With these, the settings that came later keep what that release did.
+static const uint16_t added[] = {0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+
+static void expect_the_written_settings(void)
+{
+    for (size_t i = 0; i < COUNT_OF(written); i++)
+        assert_int_equal(master_get(R_SOURCE + i), written[i]);
+    for (size_t i = 0; i < COUNT_OF(added); i++)
+        assert_int_equal(master_get(R_POWER_ON_MODE + i), added[i]);
+    assert_int_equal(master_get(R_PAST_CAUSES) & SETTING_REPLACED, 0);
+}
+
+static void boot_with(text fixture, uint16_t address)
+{
+    load_eeprom(fixture, address);
+    cut_power(0.01);
+}
+
+TEST(format_0x11_opens_whole_on_each_bus_and_goes_on_being_saved)
+{
+    typedef struct {
+        enum bus bus;
+        text board, fixture;
+        uint16_t address;
+    } row;
+    EACH(row, setup, {MODBUS, "nano", "settings-0x11.hex", 128},
+         {LIN, "nano", "eeprom-fan-lin-nano.hex", 0},
+         {IMOTION, "m324pa", "eeprom-fan-lin-nano.hex", 0},
+         {LIN, "m168pa", "eeprom-fan-lin-m168pa.hex", 0}) {
+        master_power_up(setup.bus, setup.board);
+        modbus.address = 17;
+        modbus.format = (struct serial_format){19200, PARITY_ODD, 1};
+        boot_with(setup.fixture, setup.address);
+        expect_the_written_settings();
+        assert_int_equal(eeprom_write_count(board->chip), 0);
+        EACH(uint16_t, duty, 1, 2, 3, 4, 5, 6, 0) {
+            master_put(R_STOP_DUTY, duty);
+            master_await_saved();
+            cut_power(0.01);
+            assert_int_equal(master_get(R_STOP_DUTY), duty);
+        }
+        expect_the_written_settings();
+    }
+}
+
+// That image has the manual's example of a new setting, and its records take two slots.
+TEST(it_opens_in_a_table_that_has_outgrown_a_slot_and_no_power_cut_loses_it)
+{
+    enum { R_NIGHT_RPM = R_SETTINGS_END };
+    for (uint8_t older_saves = 0; older_saves < 4; older_saves++) {
+        size_t size;
+        uint8_t contents[512];
+        master_power_up(LIN, "m168pa");
+        boot_with("eeprom-fan-lin-m168pa.hex", 0);
+        // These move the newest record on through the slots.
+        for (uint8_t save = 1; save <= older_saves; save++) {
+            master_put(R_FG_OUTPUT, 0);
+            master_put(R_FG_OUTPUT, 1);
+            master_await_saved();
+        }
+        memcpy(contents, eeprom_bytes(board->chip, &size), sizeof contents);
+
+        master_power_up(LIN, "variants/grown");
+        memcpy(eeprom_bytes(board->chip, &size), contents, sizeof contents);
+        cut_power(0.01);
+        assert_int_equal(master_get(R_NIGHT_RPM), 800);
+        for (uint16_t cut_ms = 1; cut_ms < 600; cut_ms += rounds(47, 3)) {
+            uint16_t before = master_get(R_NIGHT_RPM);
+            master_put(R_NIGHT_RPM, cut_ms);
+            run(MS(cut_ms));
+            cut_power(0.01);
+            uint16_t after = master_get(R_NIGHT_RPM);
+            assert_true(after == cut_ms || (after == before && cut_ms < 450));
+        }
+        expect_the_written_settings();
+    }
+}
+
+TEST(format_0x21_opens_whole)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-swan.elf");
+    struct board *bridge = board;
+    board = node(1);
+    load_eeprom("eeprom-fan-swan.hex", 0);
+    board = bridge;
+    expect_ok("swan open 19200");
+    for (uint8_t at = 0; at < 64; at++)
+        assert_string_equal(ask("swan read %d 1", 0x1000 + at), format("%02x\nok\n", 0xA0 + at));
+    assert_string_equal(ask("swan read %d 2", 2 * R_MOST_RPM), "b8 0b\nok\n");
+}
+
+TEST(format_0x31_opens_whole)
+{
+    power_up("nano/stepper-lin");
+    boot_with("eeprom-stepper-lin.hex", 0);
+    amis_send(0x3C, "80 82 F0 FF FF FF FF FF");
+    assert_string_equal(amis_read(0x3D), "00 80 70 5A 37 12 00 02"); // as that release answered
+}

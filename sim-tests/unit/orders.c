@@ -1,0 +1,290 @@
+// Every order of up to six events, against the table in docs/fan.md and these four rules:
+//
+// - A fan that should turn and does not has a cause, and closes its relay.
+// - A sound fan with sound sensors never closes its relay, and a fault does not flicker.
+// - A fan that was told to stop or to sleep does not start unless a rule says so.
+// - What is reported is what the fan does.
+//
+// Orders that lead to the very same state go on alike, so the walk goes on from each state once.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "firmware/core/arithmetic.h"
+#include "firmware/core/core.h"
+#include "support/test.h"
+
+// clang-format off
+#define EVENTS(X)                                                                                  \
+    X(COMMAND_RUN) X(COMMAND_STOP) X(MASTER_LOST) X(SLEEP) X(PULSE) X(MASTER_HEARD)                \
+    X(POWER_ON) X(RESET_PIN) X(WATCHDOG) X(WATCHDOG_WITHOUT_RAM) X(SOURCE_CHANGE) X(SWAN_SESSION)  \
+    X(SENSOR_FAULT) X(FACTORY_RESET) X(ROTOR_FAULT)
+#define AS_NAME(event) event,
+#define AS_TEXT(event) #event,
+enum event { EVENTS(AS_NAME) EVENT_COUNT };
+// clang-format on
+
+enum { MOST_EVENTS = 6, SETTLE_STEPS = 10240 / STEP_MS };
+enum { RUN_DUTY = 6000, CURVE_DUTY = 7500, INPUT_DUTY = 5500, TIMEOUT_MS = 3000 };
+
+// What has happened, as the manual tells it. It shares nothing with the core.
+struct story {
+    enum { NOBODY, SOURCE, MASTER } commander;
+    uint16_t commanded_duty;
+    uint8_t source;
+    bool asleep, master_there, has_timeout, lent, ntc_open, blocked;
+};
+
+struct world {
+    struct core core;
+    struct registers table;
+    struct story story;
+    uint16_t rpm;
+};
+
+static bool on_lin, hurried;
+static enum event order[MOST_EVENTS];
+static uint8_t order_length;
+
+static void require(bool holds, text rule)
+{
+    static const text names[] = {EVENTS(AS_TEXT)};
+    for (uint8_t i = 0; i < order_length && !holds; i++)
+        print_error("%s\n", names[order[i]]);
+    if (!holds)
+        fail_msg("after those events%s%s: %s", hurried ? ", in a hurry" : "",
+                 on_lin ? ", on LIN" : "", rule);
+}
+
+static bool is_lost(const struct story *story)
+{
+    bool watched = story->source == SOURCE_BUS || story->commander == MASTER;
+    return watched && !story->master_there && (on_lin || story->has_timeout);
+}
+
+static bool awaits_command(const struct story *story)
+{
+    return story->source == SOURCE_BUS && story->commander == NOBODY;
+}
+
+static uint16_t wanted_duty(const struct story *story)
+{
+    if (story->asleep || story->lent)
+        return 0;
+    if (is_lost(story) || (awaits_command(story) && story->has_timeout))
+        return FULL_PERCENT;
+    if (story->commander == MASTER)
+        return story->commanded_duty;
+    if (story->source == SOURCE_CURVE)
+        return story->ntc_open ? FULL_PERCENT : CURVE_DUTY;
+    return story->source == SOURCE_EXTERNAL ? INPUT_DUTY : 0;
+}
+
+static void step(struct world *world)
+{
+    struct registers *table = &world->table;
+    const struct story *story = &world->story;
+    uint16_t goal_rpm = table->duty * 3 / 10, stride = (distance(goal_rpm, world->rpm) + 7) / 8;
+    world->rpm = story->blocked          ? 0
+                 : goal_rpm > world->rpm ? world->rpm + stride
+                                         : world->rpm - stride;
+    table->current_reading = story->blocked ? table->duty / 50 : 0;
+    table->temperature = 500;
+    table->input = INPUT_DUTY;
+    registers_set_causes(table, CAUSE_NTC_OPEN, story->ntc_open ? CAUSE_NTC_OPEN : 0);
+
+    world->core.command.timeout_ms = on_lin ? LIN_IDLE_MS : table->bus_timeout_ms;
+    if (story->master_there)
+        command_hear_master(&world->core.command);
+    uint16_t read_rpm = world->core.supply_on && world->rpm >= 60 ? world->rpm : 0;
+    core_step(&world->core, table, &(struct tach_reading){read_rpm, 0, read_rpm, !read_rpm},
+              story->lent);
+}
+
+// The rules must hold all the while, and in the end the fan must do what the story says.
+static void settle(struct world *world)
+{
+    const struct registers *table = &world->table;
+    const struct story *story = &world->story;
+    uint16_t wanted = wanted_duty(story);
+    uint8_t changes = 0;
+    for (uint16_t steps = 0; steps < SETTLE_STEPS; steps++) {
+        uint16_t before = table->causes & ROTOR_FAULT_CAUSES;
+        step(world);
+        uint16_t faults = table->causes & ROTOR_FAULT_CAUSES;
+        changes = table->state == STATE_STOPPED ? 0 : changes + (!faults != !before);
+        require(story->blocked || before || !faults, "a sound fan has a fault");
+        require(changes <= 1, "a fault flickers");
+        require(wanted || !table->duty, "it started, though it was told to stop or to sleep");
+    }
+
+    bool stuck = wanted && story->blocked;
+    require(stuck || table->duty == wanted, "it has the wrong duty");
+    require(table->faults == (stuck ? 0x0004 : 0) + (story->ntc_open ? 0x0200 : 0),
+            "the relay is wrong");
+    require(table->rpm == world->rpm, "it reports the wrong speed");
+    require(stuck || table->state == (story->lent ? STATE_SWAN
+                                      : wanted    ? STATE_RUNNING
+                                                  : STATE_STOPPED),
+            "it reports the wrong state");
+    require(!!(table->causes & CAUSE_BUS_LOST) == (is_lost(story) && !story->asleep),
+            "the loss is misreported");
+    require(!!(table->causes & CAUSE_NO_COMMAND) == awaits_command(story),
+            "the lack of a command is misreported");
+    require(world->core.supply_on != story->asleep, "the supply is wrong");
+    require(command_is_sleep_due(&world->core.command) == story->asleep, "the sleep is wrong");
+}
+
+static void restart(struct world *world, bool ram_survives, bool crashed)
+{
+    struct core_memory memory;
+    core_remember(&world->core, &world->table, &memory);
+    memset(&world->core, 0, sizeof world->core);
+    memset(&world->table, 0, FIRST_SETTING * sizeof(uint16_t));
+    world->core.command.bus = on_lin ? COMMAND_BUS_LIN : COMMAND_BUS_PLAIN;
+    core_start(&world->core, &world->table, ram_survives ? &memory : NULL, crashed);
+
+    struct story *story = &world->story;
+    story->lent = false;
+    if (ram_survives)
+        return;
+    story->asleep = false;
+    story->commander = crashed && story->source == SOURCE_BUS ? MASTER : NOBODY;
+    story->commanded_duty = FULL_PERCENT;
+}
+
+static void hear_master(struct world *world)
+{
+    command_hear_master(&world->core.command);
+    world->story.master_there = true;
+    world->story.asleep = false;
+}
+
+static void take_source(struct world *world)
+{
+    command_follow_source(&world->core.command, &world->table);
+    if (world->story.source != world->table.source)
+        world->story.commander = SOURCE;
+    world->story.source = world->table.source;
+}
+
+static void give_command(struct world *world, uint16_t duty)
+{
+    hear_master(world);
+    command_give(&world->core.command, &world->table, duty ? MODE_DUTY : MODE_STOP, RUN_DUTY);
+    world->story.commander = MASTER;
+    world->story.commanded_duty = duty;
+}
+
+static void happen(struct world *world, enum event event)
+{
+    struct story *story = &world->story;
+    switch (event) {
+    case COMMAND_RUN:
+    case COMMAND_STOP:
+        give_command(world, event == COMMAND_RUN ? RUN_DUTY : 0);
+        break;
+    case MASTER_LOST:
+        story->master_there = false;
+        break;
+    case SLEEP:
+        hear_master(world);
+        command_sleep(&world->core.command, &world->table);
+        story->asleep = true;
+        story->master_there = false;
+        story->commander = SOURCE;
+        break;
+    case PULSE:
+        command_hear_pulse(&world->core.command);
+        break;
+    case MASTER_HEARD:
+        hear_master(world);
+        break;
+    case SOURCE_CHANGE:
+        hear_master(world);
+        world->table.source = (world->table.source + 2) % 3;
+        take_source(world);
+        break;
+    case FACTORY_RESET:
+        memcpy(&world->table.source, &fan.source, SETTING_COUNT * sizeof(uint16_t));
+        story->has_timeout = false;
+        take_source(world);
+        break;
+    case SWAN_SESSION:
+        story->lent = !story->lent;
+        break;
+    case SENSOR_FAULT:
+        story->ntc_open = !story->ntc_open;
+        break;
+    case ROTOR_FAULT:
+        story->blocked = !story->blocked;
+        break;
+    default:
+        restart(world, event == RESET_PIN || event == WATCHDOG, event >= WATCHDOG);
+    }
+}
+
+// The states met so far, by a 64-bit hash, each with the most events that have followed it.
+enum { SEEN_BITS = 23 };
+static struct seen {
+    uint64_t hash;
+    uint8_t events_left;
+} * seen;
+static uint32_t states;
+
+static bool is_new(const struct world *world, uint8_t events_left)
+{
+    uint64_t hash = 0xCBF29CE484222325;
+    for (size_t i = 0; i < sizeof *world; i++)
+        hash = (hash ^ ((const uint8_t *)world)[i]) * 0x100000001B3;
+    size_t place = hash >> (64 - SEEN_BITS);
+    while (seen[place].hash && seen[place].hash != hash)
+        place = (place + 1) % (1 << SEEN_BITS);
+    if (seen[place].hash && seen[place].events_left >= events_left)
+        return false;
+    states += !seen[place].hash;
+    assert_true(states < 1 << (SEEN_BITS - 1));
+    seen[place] = (struct seen){hash, events_left};
+    return true;
+}
+
+// In a hurry, each event comes one step after the last. Otherwise the fan settles in between.
+static void walk(const struct world *from, uint8_t events_left)
+{
+    for (enum event event = 0; event < EVENT_COUNT && events_left; event++) {
+        if (!on_lin && (event == SLEEP || event == PULSE))
+            continue;
+        struct world world, settled;
+        memcpy(&world, from, sizeof world);
+        order[order_length++] = event;
+        happen(&world, event);
+        if (is_new(&world, events_left - 1)) {
+            memcpy(&settled, &world, sizeof world);
+            settle(&settled);
+            step(&world);
+            walk(hurried ? &world : &settled, events_left - 1);
+        }
+        order_length--;
+    }
+}
+
+TEST(every_order_of_events_keeps_the_rules)
+{
+    registers_restore(FIRST_CONTROL, false);
+    EACH(bool, lin, true, false)
+        EACH(bool, hurry, true, false) {
+            static struct world world;
+            on_lin = lin;
+            hurried = hurry;
+            states = 0;
+            seen = calloc(1 << SEEN_BITS, sizeof *seen);
+            memset(&world, 0, sizeof world);
+            world.table = fan;
+            world.table.bus_timeout_ms = TIMEOUT_MS;
+            world.story = (struct story){.source = SOURCE_BUS, .has_timeout = true};
+            restart(&world, false, false);
+            walk(&world, (uint8_t)rounds(MOST_EVENTS - 1, MOST_EVENTS));
+            printf("%u states\n", states);
+            free(seen);
+        }
+}
