@@ -11,10 +11,11 @@ TEST(the_demo_fits_a_screen_and_sigrok_agrees_with_it)
 {
     text vcd = scratch_path("demo.vcd");
     text story = shell_ok(SIM "demo --vcd %s", vcd);
-    assert_true(count_of(story, "\n") <= 30 && count_of(story, " ok\n") >= 8);
+    assert_true(count_of(story, "\n") <= 30 && count_of(story, " ok\n") >= 10);
+    expect_contains(story, "0x0004, motor blocked");
     expect_contains(sigrok_uart(vcd, "fg", 19200, ""), "40 C1 05 10 C1 B9 2C 81");
     text frames = sigrok_lin(vcd, "lin", 19200);
-    assert_int_equal(count_of(frames, "Checksum: "), 7);
+    assert_int_equal(count_of(frames, "Checksum: "), 5);
     assert_int_equal(count_of(frames, "invalid"), 0);
 }
 

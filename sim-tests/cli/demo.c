@@ -11,12 +11,12 @@
 #include "rig/vcd_writer.h"
 
 enum { BAUD = 19200, TARGET_RPM = 1500, COMMAND_ID = 0x2A, STATUS_ID = 0x32, SWAN_HEADER = 0x40 };
-enum { HEADERS_NEEDED = 12, MOST_FIELDS = 128, POLLS = 6 };
+enum { HEADERS_NEEDED = 12, MOST_FIELDS = 128, POLLS = 3, BLOCKED_FAULT = 0x0004 };
 
 struct demo {
     struct rig *rig;
     struct board *board;
-    struct trace *fg, *dev_tx, *power, *lin, *pwm;
+    struct trace *fg, *dev_tx, *power, *lin, *pwm, *relay;
 };
 
 // One measured figure beside its limit. A miss fails the demo.
@@ -135,7 +135,7 @@ static void tell_lin(struct demo *demo)
 
     uint16_t reported = 0;
     for (uint8_t poll = 0; poll < POLLS; poll++) {
-        rig_run(rig, MS(1500));
+        rig_run(rig, SECONDS(3));
         reported = poll_status(demo);
     }
     check_response(demo);
@@ -148,6 +148,26 @@ static void tell_lin(struct demo *demo)
           fabs(rpm / TARGET_RPM - 1) <= 0.02 && fabs(reported - rpm) < 30);
 }
 
+static void tell_blocked_rotor(struct demo *demo)
+{
+    struct rig *rig = demo->rig;
+    const struct serial_byte *status = demo->board->lin_host->heard;
+    printf("\nAt %.3f s something blocks the rotor\n", IN_SECONDS(rig->now));
+    sim_time blocked = rig->now;
+    demo->board->fan->blocked = true;
+    rig_run(rig, MS(1500));
+    poll_status(demo);
+
+    uint16_t faults = (uint16_t)(status[4].value | status[5].value << 8);
+    check(demo, "faults in the status frame", rig_format(rig, "0x%04X", faults),
+          "0x0004, motor blocked", faults == BLOCKED_FAULT);
+    bool closed = trace_level_at(demo->relay, rig->now) && !trace_level_at(demo->relay, blocked);
+    sim_time delay = trace_next(demo->relay, blocked, true) - blocked;
+    check(demo, "alarm relay closed after",
+          closed ? rig_format(rig, "%.2f s", IN_SECONDS(delay)) : "never", "at most 1.5 s",
+          closed && delay <= MS(1500));
+}
+
 void demo_run(struct rig *rig, const char *vcd_path)
 {
     const char *elf = shipped_file(rig, "demo/fan-lin.elf");
@@ -158,7 +178,7 @@ void demo_run(struct rig *rig, const char *vcd_path)
     struct board *board = board_new(rig, elf, NULL);
     if (!board || !board_attach(board, "swan-driver"))
         return;
-    struct vcd_writer *vcd = vcd_record(rig, vcd_path, "lin,rx,tx,fg,pwm,dev_tx,drv_power");
+    struct vcd_writer *vcd = vcd_record(rig, vcd_path, "lin,rx,tx,fg,pwm,dev_tx,drv_power,fault");
     if (!vcd)
         return;
     struct demo demo = {rig,
@@ -167,13 +187,15 @@ void demo_run(struct rig *rig, const char *vcd_path)
                         trace_new(board->dev_tx),
                         trace_new(board->drv_power),
                         trace_new(board->lin),
-                        trace_new(board->pwm)};
+                        trace_new(board->pwm),
+                        trace_new(net_find(rig, "fault"))};
 
     printf("fan-lin on a simulated %s board. Every figure is measured from pin edges.\n\n",
            board->model->name);
     rig_run(rig, SECONDS(1));
     tell_swan(&demo);
     tell_lin(&demo);
+    tell_blocked_rotor(&demo);
     if (vcd_finish(vcd))
         printf("\nThe waveforms are in %s: open it in GTKWave or PulseView.\n", vcd_path);
 }

@@ -8,4 +8,5 @@ struct board *figure_board(const char *name);
 
 void draw_demo(const char *folder);
 void draw_steps(const char *folder);
+void draw_known(const char *folder);
 void draw_move(const char *folder);

@@ -19,6 +19,7 @@ int main(int argc, char **argv)
     const char *folder = argc > 1 ? argv[1] : ".";
     draw_demo(folder);
     draw_steps(folder);
+    draw_known(folder);
     draw_move(folder);
     return EXIT_SUCCESS;
 }

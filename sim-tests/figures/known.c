@@ -1,0 +1,83 @@
+// A plain fan and an awkward one, before and after their known_ settings are filled in, for
+// docs/fan.md.
+#include <math.h>
+
+#include "figures/figures.h"
+#include "figures/svg.h"
+#include "parts/fan.h"
+#include "parts/lin_host.h"
+
+enum { MAX_RPM = 3000, POINTS_PER_STEP = 200, COMMAND_ID = 0x2A, MASTER_REQUEST = 0x3C };
+enum { KNOWN_RPM_20 = 254, KNOWN_LAG_MS = 259, KNOWN_DEAD_MS = 260 };
+
+static const double percents[] = {35, 80, 35};
+
+struct example {
+    const char *title;
+    uint8_t curve;
+    double tau_s, dead_s, step_s;
+};
+
+static void write_register(struct board *board, uint16_t address, double number)
+{
+    uint16_t value = (uint16_t)round(number);
+    uint8_t request[] = {1, 5, 0x2E, address >> 8, address & 0xFF, value >> 8, value & 0xFF, 0xFF};
+    lin_host_frame(board->lin_host, MASTER_REQUEST, request, sizeof request);
+    rig_run(board->rig, MS(20));
+}
+
+static void fill_in(struct board *board)
+{
+    for (uint8_t point = 0; point < 5; point++)
+        write_register(board, KNOWN_RPM_20 + point, fan_steady_rpm(board->fan, 20 * (point + 1)));
+    write_register(board, KNOWN_LAG_MS, board->fan->tau_s * 1000);
+    write_register(board, KNOWN_DEAD_MS, board->fan->dead_time_s * 1000);
+}
+
+static void draw_run(struct chart *chart, const struct example *example, bool known)
+{
+    struct board *board = figure_board("nano/fan-lin");
+    struct rig *rig = board->rig;
+    board->fan->curve = example->curve;
+    board->fan->tau_s = example->tau_s;
+    board->fan->dead_time_s = example->dead_s;
+    rig_run(rig, MS(100));
+    if (known)
+        fill_in(board);
+
+    sim_time start = rig->now;
+    for (size_t step = 0; step < COUNT_OF(percents); step++) {
+        uint16_t rpm = (uint16_t)(percents[step] * MAX_RPM / 100);
+        for (uint8_t point = 0; point < POINTS_PER_STEP; point++) {
+            chart_point(chart, IN_SECONDS(rig->now - start), board->fan->rpm * 100 / MAX_RPM);
+            lin_host_frame(board->lin_host, COMMAND_ID, (uint8_t[]){rpm & 0xFF, rpm >> 8, 1, 0}, 4);
+            rig_run(rig, SECONDS(example->step_s / POINTS_PER_STEP));
+        }
+    }
+    chart_stroke(chart, svg_colours[known], false);
+    rig_free(rig);
+}
+
+void draw_known(const char *folder)
+{
+    static const struct example examples[] = {
+        {"Plain: linear, lag 1 s (speed in % of full)", FAN_LINEAR, 1, 0, 10},
+        {"Awkward: convex, lag 0.5 s, dead time 1 s", FAN_CONVEX, 0.5, 1, 40},
+    };
+    FILE *file = svg_open(folder, "known.svg", 800, 420);
+    for (size_t row = 0; row < COUNT_OF(examples); row++) {
+        const struct example *example = &examples[row];
+        struct chart chart = {
+            file, 45, 30 + 200.0 * (double)row, 730, 150, 3 * example->step_s, .y_most = 100};
+        chart_axes(&chart, example->title, example->step_s / 2, " s", 20);
+        for (size_t corner = 0; corner < 2 * COUNT_OF(percents); corner++)
+            chart_point(&chart, example->step_s * (double)(size_t)(corner - corner / 2),
+                        percents[corner / 2]);
+        chart_stroke(&chart, "#888", true);
+        draw_run(&chart, example, false);
+        draw_run(&chart, example, true);
+    }
+    svg_text(file, 470, 22, "start", svg_colours[0], "before: factory settings");
+    svg_text(file, 640, 22, "start", svg_colours[1], "after: values filled in");
+    svg_close(file);
+}
