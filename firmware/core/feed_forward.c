@@ -39,9 +39,18 @@ static uint16_t sum_of_known(const struct registers *table)
     return sum;
 }
 
+bool feed_forward_has_speeds(const struct registers *table)
+{
+    for (uint8_t index = REGISTER_INDEX(known_rpm_20); index < REGISTER_INDEX(known_rpm_100);
+         index++)
+        if (table->by_index[index] > table->by_index[index + 1])
+            return false;
+    return table->known_rpm_100;
+}
+
 bool feed_forward_is_trusted(const struct feed_forward *model, const struct registers *table)
 {
-    return table->known_rpm_100 && table->known_lag_ms &&
+    return table->known_lag_ms && feed_forward_has_speeds(table) &&
            (!model->distrusted_sum || model->distrusted_sum != sum_of_known(table));
 }
 

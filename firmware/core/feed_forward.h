@@ -23,9 +23,11 @@ struct feed_forward {
     uint16_t distrusted_sum;       // of known_ settings with which the fan did not settle
 };
 
+// Whether the known speeds are filled in, and none is over the next.
+bool feed_forward_has_speeds(const struct registers *table);
 // Whether the settings are filled in, and have not been found wrong.
 bool feed_forward_is_trusted(const struct feed_forward *model, const struct registers *table);
-// The duty that gives this speed in the end. Needs known_rpm_100.
+// The duty that gives this speed in the end. Needs the known speeds.
 uint16_t feed_forward_duty(const struct registers *table, uint16_t rpm);
 // Returns the duty that brings `rpm`, plus these quarters, to `set_rpm`. `afresh` starts the model
 // from the fan.

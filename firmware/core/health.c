@@ -132,6 +132,9 @@ static uint16_t least_sound_rpm(const struct health *health, const struct regist
     if (!near_rpm) {
         uint8_t points = (uint8_t)(duty / KNOWN_STEP_PERCENT);
         near_rpm = points ? table->by_index[REGISTER_INDEX(known_rpm_20) + points - 1] : 0;
+    } else if (less_a(QUARTER, duty) > near_duty) {
+        // Far more duty than that speed took leaves less excuse.
+        return larger(rpm / 2, less_a(QUARTER, near_rpm));
     }
     return (duty >= less_a(EIGHTH, near_duty) ? larger(rpm, near_rpm) : rpm) / 2;
 }

@@ -4,10 +4,10 @@
 
 // The kick is held for a moment. Then it rises with the square of its steps: gently at first, and
 // to full duty in a second.
-enum { KICK_HOLD_STEPS = 9, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
+enum { KICK_HOLD_STEPS = 13, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
 // A rotor that has begun to move gets no more than the first. One that was coasting runs on
 // from the second.
-enum { MOST_STIRRING_DUTY = 5700, COASTING_FIRST_DUTY = 3500 };
+enum { MOST_STIRRING_DUTY = 6142, COASTING_FIRST_DUTY = 3500 };
 enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
 // The loop's duty trembles, so it is at a limit from this near.
 enum { NEAR_LIMIT_DUTY = 200 };
@@ -40,7 +40,7 @@ OUT_OF_LINE static void raise_floor(struct rotor *rotor, uint16_t too_little_dut
 // 0 unless this fan's speeds are known.
 static uint16_t known_duty(const struct registers *table, uint16_t rpm)
 {
-    return FEEDS_FORWARD && table->known_rpm_100 ? feed_forward_duty(table, rpm) : 0;
+    return FEEDS_FORWARD && feed_forward_has_speeds(table) ? feed_forward_duty(table, rpm) : 0;
 }
 
 static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, int8_t quarters,
@@ -197,8 +197,8 @@ void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor
 
 void rotor_retry(struct rotor *rotor)
 {
+    if (rotor->drive.failures)
+        rotor->drive.state = STATE_STOPPED;
     rotor->drive.failures = 0;
     rotor->floor_duty = 0;
-    if (rotor->drive.state == STATE_RESTING)
-        rotor->drive.state = STATE_STOPPED;
 }

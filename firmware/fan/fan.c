@@ -61,6 +61,11 @@ void fan_start(void)
     keep();
 }
 
+void fan_start_registers(void)
+{
+    command_power_on(&core.command, &fan);
+}
+
 static void watch_factory_pin(void)
 {
     static uint8_t steps_low;

@@ -9,6 +9,8 @@
 void fan_set_bus(enum command_bus bus);
 // Needs the settings loaded.
 void fan_start(void);
+// In place of that, for an image that will serve the registers and never turn the fan.
+void fan_start_registers(void);
 void fan_poll(void);
 // Whether the last poll made a step of the core.
 bool fan_status_is_new(void);

@@ -41,6 +41,7 @@ static void serve_swan(uint32_t bit_cycles_x256)
     frames_start();
     sei();
     pin_make_output(PIN_DRV_POWER, false);
+    fan_start_registers();
     sensors_start();
     for (;;) {
         watchdog_feed();

@@ -64,6 +64,52 @@ TEST(a_dead_motor_in_the_wind_closes_the_relay)
         }
 }
 
+TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
+{
+    EACH(text, name, "nano", "m168pa")
+        EACH(text, failure, "dead_motor=1", "max_rpm=900") {
+            master_power_up(MODBUS, name);
+            master_command(MODE_RPM, 1500);
+            master_poll(20);
+            set("fan.wind_rpm=900");
+            set("fan.%s", failure);
+            expect_one_steady_fault(TOO_SLOW);
+        }
+}
+
+TEST(clearing_the_faults_at_any_moment_gives_a_whole_new_attempt)
+{
+    EACH(double, after_s, 0.5, 2, 4, 6) {
+        boot(MODBUS);
+        master_command(MODE_DUTY, 5000);
+        master_poll(5);
+        set("fan.blocked=1");
+        master_await_relay(true, 2);
+        master_poll(after_s);
+        master_put(R_CLEAR_FAULTS, 1);
+        master_poll(1.5);
+        assert_int_equal(master_status().faults, 0);
+        master_await_relay(true, 3);
+    }
+}
+
+TEST(known_speeds_that_do_not_rise_are_not_followed)
+{
+    EACH(uint8_t, mistyped, 0, 2, 4) {
+        boot(MODBUS);
+        for (uint8_t point = 0; point < 5; point++) {
+            double rpm = fan_steady_rpm(board->fan, 20 * (point + 1));
+            double slip = point != mistyped ? 1 : point < 4 ? 10 : 0.1;
+            master_put(R_KNOWN_RPM + point, (uint16_t)(rpm * slip));
+        }
+        master_put(R_KNOWN_LAG, 1000);
+        master_command(MODE_RPM, 1500);
+        master_poll(25);
+        expect_speed_held(1500, 2);
+        expect_no_fault_so_far();
+    }
+}
+
 TEST(a_dead_motor_in_still_air_closes_it_too)
 {
     EACH(uint16_t, rpm, 900, 2500) {
@@ -168,8 +214,8 @@ TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_
             master_poll(60);
             for (uint8_t second = 0; second < 10; second++, master_poll(1))
                 expect_between(sent_duty(), asked.stop_percent - 0.1, asked.stop_percent + 4);
-            assert_true(master_get(R_STATE) == STATE_RUNNING &&
-                        master_get(R_CAUSES) == CANNOT_REACH);
+            assert_int_equal(master_get(R_STATE), STATE_RUNNING);
+            assert_int_equal(master_get(R_CAUSES), CANNOT_REACH);
             expect_no_fault_so_far();
         }
 }

@@ -244,7 +244,7 @@ TEST(a_master_that_knows_only_the_ldf_runs_the_fan)
     assert_true(read_signal("FanResponseError") == 1 && read_signal("FanResponseError") == 0);
 
     set("ntc.celsius=25");
-    run(MS(200));
+    run(MS(500)); // a jump must last 0.3 s to be believed
     command |= UINT64_C(1) << ldf_signal("FanClearFaults").offset;
     lin_send((uint8_t)target.id, hex_text((const uint8_t *)&command, target.length));
     run(MS(100));

@@ -15,7 +15,7 @@ static void boot(void)
 static void expect_served(void)
 {
     lin_command_fan(10000, MODE_DUTY);
-    run(MS(100));
+    run(MS(200)); // after power-on it first listens to the tach for a quarter of a second
     struct fan_status status = lin_fan_status();
     assert_true(status.duty_percent > 0);
     assert_false(lin_fan_status().response_error);

@@ -58,7 +58,7 @@ TEST(longwells_readings_get_their_documented_answers)
              "fan.max_rpm=2000", "fan.amps=0.078", "fan.tau=0.1")
             set("%s", key);
         expect_longwell("81 06 D0 85 03 E8 BF 9D", "81 06 D0 85 03 E8 BF 9D");
-        run(SECONDS(6));
+        run(SECONDS(10));
         expect_near(board->fan->rpm, 1000, 2.5);
         modbus_ask("06 D0 85 02 BC");
         expect_longwell(READ_SET_SPEED, "81 04 D0 02 02 BC 76 1B");

@@ -118,7 +118,7 @@ TEST(the_reading_is_within_a_thousandth_or_1_rpm_with_tach_noise)
         boot_fan("linear", 0.05, rpm / 0.515625);
         set("fan.tach_noise=1");
         command_fan(MODE_DUTY, 5000);
-        run(SECONDS(2));
+        run(SECONDS(4));
         for (uint32_t round = rounds(6, 100); round; round--) {
             run(MS(100));
             expect_near(get(R_RPM), board->fan->rpm, fmax(1, rpm / 1000.0));

@@ -71,6 +71,7 @@ void fuzz_settings(void)
         any |= fill_slot(eeprom + (first + i) % SLOTS * SLOT_BYTES,
                          in_order ? (sequence + i) % 255 : take_byte());
     load();
+    expected.causes = fan.causes & CAUSE_SETTING_REPLACED; // a damaged record is reported
     REQUIRE(any || memcmp(&fan, &expected, sizeof fan) == 0);
 
     for (uint8_t i = 0; i < 8 && input.left; i++) {

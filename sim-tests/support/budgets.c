@@ -7,10 +7,10 @@
 enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
-    {"fan-lin", 18432, 640, 768, 9},
-    {"fan-modbus", 18432, 800, 936, 7},
-    {"fan-imotion", 17024, 640, 768, 5},
-    {"fan-swan", 15616, 1168, 1360, 5},
+    {"fan-lin", 18944, 640, 768, 9},
+    {"fan-modbus", 19200, 816, 936, 7},
+    {"fan-imotion", 17536, 640, 768, 5},
+    {"fan-swan", 16384, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 100},
     {"bridge", 30720, 1600, 1792, 100},
     {"examples/modbus-slave", 2300, 360, 448, 100},
