@@ -55,8 +55,8 @@ static uint8_t after_first_run(const FLASH struct store_layout *layout)
 {
     uint8_t slot = 0, sequence = eeprom_get(address_of(layout, 0) + AT_SEQUENCE);
     while ((slot += slots_per_record(layout)) < layout->slot_count &&
-           eeprom_get(address_of(layout, slot) + AT_SEQUENCE) == ++sequence)
-        continue;
+           eeprom_get(address_of(layout, slot) + AT_SEQUENCE) == ++sequence) {
+    }
     return slot;
 }
 

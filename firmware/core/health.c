@@ -133,8 +133,7 @@ static uint16_t least_sound_rpm(const struct health *health, const struct regist
         uint8_t points = (uint8_t)(duty / KNOWN_STEP_PERCENT);
         near_rpm = points ? table->by_index[REGISTER_INDEX(known_rpm_20) + points - 1] : 0;
     } else if (less_a(QUARTER, duty) > near_duty) {
-        // Far more duty than that speed took leaves less excuse.
-        return larger(rpm / 2, less_a(QUARTER, near_rpm));
+        near_rpm = scale(near_rpm, 3, 2); // so much more duty must keep three quarters of it
     }
     return (duty >= less_a(EIGHTH, near_duty) ? larger(rpm, near_rpm) : rpm) / 2;
 }

@@ -4,10 +4,9 @@
 
 // The kick is held for a moment. Then it rises with the square of its steps: gently at first, and
 // to full duty in a second.
-enum { KICK_HOLD_STEPS = 13, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
-// A rotor that has begun to move gets no more than the first. One that was coasting runs on
-// from the second.
-enum { MOST_STIRRING_DUTY = 6142, COASTING_FIRST_DUTY = 3500 };
+enum { KICK_HOLD_STEPS = 11, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
+// A rotor that was coasting runs on from this.
+enum { COASTING_FIRST_DUTY = 3500 };
 enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
 // The loop's duty trembles, so it is at a limit from this near.
 enum { NEAR_LIMIT_DUTY = 200 };
@@ -107,11 +106,7 @@ OUT_OF_LINE static uint16_t kick(struct rotor *rotor, const struct registers *ta
     if (!stirs && rotor->kick_steps < MOST_KICK_STEPS &&
         drive->steps_in_state > hold_steps + KICK_HOLD_STEPS)
         rotor->kick_steps++;
-    duty = larger(duty, table->kick_duty) + rotor->kick_steps * rotor->kick_steps * KICK_RISE;
-    // A light rotor would be past its target before its readings were believed.
-    if (demand.is_rpm && stirs && inputs->reading_rpm > demand.value / 8)
-        duty = smaller(duty, MOST_STIRRING_DUTY);
-    return duty;
+    return larger(duty, table->kick_duty) + rotor->kick_steps * rotor->kick_steps * KICK_RISE;
 }
 
 static enum fan_state next_state(struct rotor *rotor, const struct registers *table,

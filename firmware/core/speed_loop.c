@@ -10,15 +10,15 @@
 // The constants were fitted to the fans in sim-tests/unit/speed_loop.c.
 
 // A speed is roughly a power of the duty, so the duty moves by shares of itself, plus this.
-enum { WEIGHT_AT_NO_DUTY = 182 };
+enum { WEIGHT_AT_NO_DUTY = 205 };
 // In each step, an error of the whole speed moves it by that weight times nerve over this.
-enum { NERVE_SCALE = 3820 };
+enum { NERVE_SCALE = 4279 };
 // How far ahead, in steps.
-enum { LEAD_SCALE = 29126, LEAST_LEAD = 10, MOST_LEAD = 114, CAUTION_PER_LEAD = 8 };
+enum { LEAD_SCALE = 28831, LEAST_LEAD = 18, MOST_LEAD = 153, CAUTION_PER_LEAD = 8 };
 // Under this speed a rise comes in lumps, one a turn, and counts for less.
-enum { SMOOTH_RPM = 382 };
+enum { SMOOTH_RPM = 366 };
 // On the target the lead is this many 256ths of that. It is whole from a quarter off.
-enum { NEAR_LEAD_X256 = 44, LEAD_GROWTH_X256 = 853 };
+enum { NEAR_LEAD_X256 = 41, LEAD_GROWTH_X256 = 853 };
 
 void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm)
 {

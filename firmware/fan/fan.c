@@ -1,5 +1,7 @@
 #include "firmware/fan/fan.h"
 
+#include <stddef.h>
+
 #include "firmware/core/arithmetic.h"
 #include "firmware/core/core.h"
 #include "firmware/fan/driver_chip.h"
@@ -27,8 +29,8 @@ static struct kept {
 OUT_OF_LINE static uint16_t kept_check(void)
 {
     uint16_t check = 0xA53C; // so that RAM full of one byte fails
-    for (const uint8_t *byte = (uint8_t *)&kept; byte < (uint8_t *)&kept.check; byte++)
-        check = check * 31 + *byte;
+    for (uint8_t i = 0; i < offsetof(struct kept, check); i++)
+        check = check * 31 + ((const uint8_t *)&kept)[i];
     return check;
 }
 

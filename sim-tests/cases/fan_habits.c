@@ -40,7 +40,7 @@ TEST(dead_time_delays_each_change)
 {
     plug_in();
     set("fan.dead_time=0.7");
-    expect_near(drive(100, 0.69), 0, 0);
+    expect_between(drive(100, 0.69), 0, 0);
     expect_near(drive(100, 0.5), 3000, 1);
     expect_near(drive(20, 0.69), 3000, 1);
     expect_near(drive(20, 0.5), 675, 1);
@@ -68,20 +68,20 @@ TEST(it_starts_from_one_duty_and_stops_under_another)
     set("fan.start_percent=45");
     set("fan.stop_percent=24");
     drive(0, 0.1);
-    expect_near(drive(44.5, 1), 0, 0);
+    expect_between(drive(44.5, 1), 0, 0);
     expect_near(drive(45, 1), 1402, 2);
     expect_near(drive(24, 1), 791, 2);
-    expect_near(drive(23.5, 1), 0, 0);
-    expect_near(drive(30, 1), 0, 0);
+    expect_between(drive(23.5, 1), 0, 0);
+    expect_between(drive(30, 1), 0, 0);
 }
 
 TEST(start_delay_counts_unbroken_drive)
 {
     plug_in();
     set("fan.start_delay=2");
-    expect_near(drive(60, 1.9), 0, 0);
+    expect_between(drive(60, 1.9), 0, 0);
     drive(0, 0.1);
-    expect_near(drive(60, 1.9), 0, 0);
+    expect_between(drive(60, 1.9), 0, 0);
     expect_near(drive(60, 0.6), 1837, 2);
 }
 
@@ -92,7 +92,7 @@ TEST(a_floor_holds_until_the_supply_goes)
     expect_near(drive(0, 1), 1500, 1);
     expect_near(drive(60, 1), 1837, 2);
     set("drv_power=0");
-    expect_near(drive(0, 1), 0, 0);
+    expect_between(drive(0, 1), 0, 0);
 }
 
 TEST(under_full_under_it_runs_flat_out)
@@ -100,7 +100,7 @@ TEST(under_full_under_it_runs_flat_out)
     plug_in();
     set("fan.full_under=2");
     expect_near(drive(1.5, 1), 3000, 1);
-    expect_near(drive(2.5, 1), 0, 0);
+    expect_between(drive(2.5, 1), 0, 0);
 }
 
 TEST(a_dead_motor_coasts_down_to_the_wind)
@@ -112,7 +112,7 @@ TEST(a_dead_motor_coasts_down_to_the_wind)
     expect_near(drive(100, 1), 300, 0);
     expect_near(pulses_while(100, 1), 10, 0.5);
     set("fan.blocked=1");
-    expect_near(drive(100, 0.1), 0, 0);
+    expect_between(drive(100, 0.1), 0, 0);
 }
 
 TEST(the_tach_chatters_only_while_it_stands_under_drive)
@@ -120,7 +120,7 @@ TEST(the_tach_chatters_only_while_it_stands_under_drive)
     plug_in();
     set("fan.chatter_hz=266");
     drive(0, 0.1);
-    expect_near(pulses_while(0, 1), 0, 0);
+    expect_between(pulses_while(0, 1), 0, 0);
     expect_near(pulses_while(15, 1), 266, 2);
     drive(100, 1);
     expect_near(pulses_while(100, 1), 100, 1);
@@ -137,7 +137,7 @@ TEST(chatter_can_come_in_bursts)
     set("fan.chatter_every=2");
     for (uint8_t burst = 0; burst < 3; burst++) {
         expect_near(pulses_while(100, 0.2), 5, 0.5);
-        expect_near(pulses_while(100, 1.8), 0, 0);
+        expect_between(pulses_while(100, 1.8), 0, 0);
     }
 }
 

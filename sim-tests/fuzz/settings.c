@@ -82,8 +82,8 @@ void fuzz_settings(void)
         settings_change(index, value);
         REQUIRE(register_read(address, &read) == REGISTER_OK && read == value);
     }
-    while (settings_poll())
-        continue;
+    while (settings_poll()) {
+    }
     REQUIRE(!fan.saving);
     check_ranges();
     expected = fan;

@@ -109,9 +109,9 @@ static void settle(struct world *world)
     uint16_t wanted = wanted_duty(story);
     uint8_t changes = 0;
     for (uint16_t steps = 0; steps < SETTLE_STEPS; steps++) {
-        uint16_t before = table->causes & ROTOR_FAULT_CAUSES;
+        uint16_t before = world->table.causes & ROTOR_FAULT_CAUSES;
         step(world);
-        uint16_t faults = table->causes & ROTOR_FAULT_CAUSES;
+        uint16_t faults = world->table.causes & ROTOR_FAULT_CAUSES;
         changes = table->state == STATE_STOPPED ? 0 : changes + (!faults != !before);
         require(story->blocked || before || !faults, "a sound fan has a fault");
         require(changes <= 1, "a fault flickers");
