@@ -26,7 +26,7 @@ __attribute__((naked, weak)) void interrupt_call(void)
 #define TAKE_RARE_BRANCH(name)                                                                     \
     do {                                                                                           \
         void (*branch)(void) = rare_##name;                                                        \
-        __asm__ volatile("%~call %x1" : "+z"(branch) : "i"(interrupt_call) : "memory");            \
+        __asm__ volatile("call %x1" : "+z"(branch) : "i"(interrupt_call) : "memory");              \
     } while (0)
 #endif
 

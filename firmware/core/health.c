@@ -6,6 +6,8 @@
 enum { GAINS_TO_BELIEVE = 2, LEAST_LEAP_RPM = 1000, MOST_DOUBT_STEPS = 12 };
 // A rotor that runs down gives its last reading under this speed. One that is blocked does not.
 enum { FADING_RPM = 500 };
+// No motor runs this slowly, but the tach of one that stands may.
+enum { LEAST_RUNNING_RPM = 100 };
 // Every fan keeps turning at this duty.
 enum { AMPLE_DUTY = 5000 };
 // A thirty-second of the current's full scale.
@@ -61,7 +63,7 @@ static void take_reading(struct health *health, uint16_t rpm)
 static void listen(struct health *health, const struct drive *drive,
                    const struct tach_reading *tach)
 {
-    if (!tach->rpm) {
+    if (tach->rpm < (drive->state == STATE_RUNNING ? LEAST_RUNNING_RPM : 1)) {
         health->believed = false;
         health->last_rpm = 0;
     } else if (tach->fresh) {

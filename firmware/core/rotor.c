@@ -52,7 +52,7 @@ static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, i
     }
     // The loop would catch a rotor that runs down at the floor, and hide that it is too low.
     if (rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)
-        speed_loop_resume(&rotor->loop, 0);
+        speed_loop_hold_down(&rotor->loop);
     least_duty = larger(least_duty, SPEED_LOOP_LEAST_DUTY);
     duty = speed_loop_step(&rotor->loop, table, quarters, least_duty);
     // A fan that is asked for less than it can do swings about the duty at which it cuts out.

@@ -39,6 +39,13 @@ void speed_loop_resume(struct speed_loop *loop, uint16_t duty)
     loop->way = LOOP_RESUMED;
 }
 
+void speed_loop_hold_down(struct speed_loop *loop)
+{
+    loop->duty_x65536 = 0;
+    if (FEEDS_FORWARD && loop->way == LOOP_FEEDS_FORWARD)
+        loop->way = LOOP_RESUMED;
+}
+
 static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
                           uint16_t weight)
 {

@@ -24,6 +24,8 @@ struct speed_loop {
 void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm);
 // The loop takes over from this duty.
 void speed_loop_resume(struct speed_loop *loop, uint16_t duty);
+// Makes the next step give its least duty. Swings go on being counted.
+void speed_loop_hold_down(struct speed_loop *loop);
 // Returns the duty that brings `rpm`, plus these quarters, to `set_rpm`.
 uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table, int8_t quarters,
                          uint16_t least_duty);

@@ -147,7 +147,7 @@ TEST(a_blocked_rotor_whose_tach_chatters_closes_the_relay)
                 master_command(bus == IMOTION ? MODE_DUTY : MODE_RPM, bus == IMOTION ? 5000 : 1500);
                 master_poll(sound_s);
                 set("fan.blocked=1");
-                expect_one_steady_fault(!sound_s ? WILL_NOT_START : hz > 3 ? STALLED : TOO_SLOW);
+                expect_one_steady_fault(sound_s ? STALLED : WILL_NOT_START);
                 assert_true(master_status().rpm < 100);
                 set("fan.blocked=0");
                 master_await_relay(false, 30);

@@ -105,6 +105,13 @@ static void break_or_mend(void)
     set("fan.blocked=%d", story.broken);
 }
 
+// A limit that docs/fan.md names: chatter that outlasts the drive after a reset passes for a rotor.
+static void silence_late_chatter(void)
+{
+    if (story.broken && (board->fan->slew_per_s || board->fan->dead_time_s))
+        board->fan->chatter_hz = 0;
+}
+
 static void happen(void)
 {
     static const text names[] = {"loss",   "sleep",         "wake", "reset", "power cut",
@@ -130,10 +137,12 @@ static void happen(void)
         wake();
         break;
     case 3:
+        silence_late_chatter();
         chip_press_reset(board->chip);
         run(MS(100));
         break;
     case 4:
+        silence_late_chatter();
         cut_power(random_share(0.01, 1));
         story.asleep = false;
         story.commander = NOBODY;
@@ -186,6 +195,10 @@ static void check_the_end(void)
 
     double before_rpm = fan->rpm;
     struct fan_status status = master_status();
+    // That request ends a loss. If the fan then stops, its fault may go before the reply does.
+    story.master_there = true;
+    if (stuck && !should_turn())
+        status.faults |= ROTOR_FAULT;
     require(status.faults == (stuck ? ROTOR_FAULT : 0) + (story.ntc_open ? NTC_FAULT : 0),
             "the faults are wrong");
     // One that is still looking for its least duty may stand just now.

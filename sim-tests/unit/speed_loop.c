@@ -123,3 +123,18 @@ TEST(a_fan_that_is_asked_for_too_little_settles_just_above_where_it_cuts_out)
             assert_int_equal(bench.table.past_causes & ROTOR_FAULT_CAUSES, 0);
         }
 }
+
+// The floor rises in steps, and may land just under the edge.
+TEST(so_does_one_that_cuts_out_at_any_other_duty)
+{
+    for (uint32_t round = rounds(60, 400); round; round--) {
+        bench_power_up();
+        bench.fan.tau_s = random_share(0.3, 0.5);
+        bench.fan.stop_percent = random_share(20, 26);
+        bench_step(random_between(200, 500), 240);
+        for (uint8_t look = 0; look < 100; look++) {
+            bench_run_ms(100);
+            bench_expect_under(fabs(bench.table.duty / 100.0 - bench.fan.stop_percent - 3), 3);
+        }
+    }
+}

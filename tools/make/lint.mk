@@ -67,4 +67,4 @@ lint-avr: $(OUT)/profile_steps.h
 	    -D__AVR_$(subst atMEGA,ATmega,at$(shell echo $(MCU:at%=%) | tr a-z A-Z))__ \
 	    -DIMAGE_NAME='"lint"' $(AVR_SOURCES) $(call find_files,sim-tests/probes,*.c)
 	$(call tidy,$(AVR_SOURCES),--target=avr -mmcu=$(MCU) -std=gnu11 -Os -nostdlibinc \
-	    -isystem $(AVR_INCLUDE) $(AVR_DEFINES) -DIMAGE_NAME='"lint"')
+	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) -DIMAGE_NAME='"lint"')
