@@ -200,7 +200,7 @@ TEST(finds_configures_and_runs_several_fans_on_one_wire)
         expect_ok("lin schedule start");
         expect_ok("lin set 13 202 1600");
         expect_error("lin set 13 202 5", "out of range");
-        run(SECONDS(7));
+        run(SECONDS(10));
         assert_string_equal(ask("lin get 13 201 2"), "201: 0 (0x0000)\n202: 1600 (0x0640)\nok\n");
         assert_int_equal(count_of(ask("lin schedule"), ", 0 bad)"), 6);
         expect_near(node(1)->fan->rpm, 0x500, 5);

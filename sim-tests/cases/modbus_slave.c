@@ -70,7 +70,7 @@ TEST(longwells_readings_get_their_documented_answers)
         expect_longwell("81 04 D0 09 00 00 07 08", "81 04 D0 09 03 9B 46 53");
         // The example has 0x0012, but 0x0002 has no clear meaning and is never set.
         put(R_MOST_CURRENT, 50);
-        run(MS(100));
+        run(SECONDS(1)); // an excess must last to count
         expect_longwell("81 04 D0 07 00 00 66 CB", with_crc("81 04 D0 07 00 10"));
     }
 }

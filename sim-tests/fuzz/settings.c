@@ -60,6 +60,17 @@ static bool fill_slot(uint8_t *slot, uint8_t sequence)
     return kind % 4 != 3;
 }
 
+// Earlier inputs may have used up the ration of saves, which grants one in 70 minutes.
+static void finish_saving(void)
+{
+    while (settings_poll()) {
+    }
+    for (uint32_t step = 0; fan.saving && step < 70ul * 60000 / 32; step++)
+        settings_pass_time();
+    while (settings_poll()) {
+    }
+}
+
 void fuzz_settings(void)
 {
     memset(eeprom, 0xFF, sizeof eeprom);
@@ -82,8 +93,7 @@ void fuzz_settings(void)
         settings_change(index, value);
         REQUIRE(register_read(address, &read) == REGISTER_OK && read == value);
     }
-    while (settings_poll()) {
-    }
+    finish_saving();
     REQUIRE(!fan.saving);
     check_ranges();
     expected = fan;
