@@ -54,8 +54,8 @@ mutant "a LIN break of 12 bits from Timer1" hal/port_b_timer.c \
 mutant "a LIN break of 12.8 bits from a USART" hal/usart_break.h \
     's/\* 380 >> 8/* 364 >> 8/' \
     m324pa/bridge lin_master $lin_headers "not from 13 to 13.5" BOARD=m324pa
-mutant "a missing SWAN stop bit" firmware/swan_port.c \
-    's/ | PORT_TWO_STOP_BITS//' \
+mutant "a missing SWAN stop bit" tools/make/firmware.mk \
+    's/|PORT_TWO_STOP_BITS//' \
     demo/fan-lin swan_master $swan_timing "the burst broke off" $example
 # The burst has headers to spare at higher rates, and none at 2400 baud.
 mutant "one SWAN header too few" proto/swan/master.c \
