@@ -3,14 +3,12 @@
 #include <math.h>
 
 #include "figures/figures.h"
-#include "figures/svg.h"
+#include "figures/step_run.h"
 #include "parts/fan.h"
 #include "parts/lin_host.h"
 
-enum { MAX_RPM = 3000, POINTS_PER_STEP = 200, COMMAND_ID = 0x2A, MASTER_REQUEST = 0x3C };
+enum { POINTS_PER_STEP = 200, MASTER_REQUEST = 0x3C };
 enum { KNOWN_RPM_20 = 254, KNOWN_LAG_MS = 259, KNOWN_DEAD_MS = 260 };
-
-static const double percents[] = {35, 80, 35};
 
 struct example {
     const char *title;
@@ -45,16 +43,7 @@ static void draw_run(struct chart *chart, const struct example *example, bool kn
     if (known)
         fill_in(board);
 
-    sim_time start = rig->now;
-    for (size_t step = 0; step < COUNT_OF(percents); step++) {
-        uint16_t rpm = (uint16_t)(percents[step] * MAX_RPM / 100);
-        for (uint8_t point = 0; point < POINTS_PER_STEP; point++) {
-            chart_point(chart, IN_SECONDS(rig->now - start), board->fan->rpm * 100 / MAX_RPM);
-            lin_host_frame(board->lin_host, COMMAND_ID, (uint8_t[]){rpm & 0xFF, rpm >> 8, 1, 0}, 4);
-            rig_run(rig, SECONDS(example->step_s / POINTS_PER_STEP));
-        }
-    }
-    chart_stroke(chart, svg_colours[known], false);
+    step_run_draw_speed(chart, board, POINTS_PER_STEP, svg_colours[known]);
     rig_free(rig);
 }
 
@@ -67,13 +56,11 @@ void draw_known(const char *folder)
     FILE *file = svg_open(folder, "known.svg", 800, 420);
     for (size_t row = 0; row < COUNT_OF(examples); row++) {
         const struct example *example = &examples[row];
-        struct chart chart = {
-            file, 45, 30 + 200.0 * (double)row, 730, 150, 3 * example->step_s, .y_most = 100};
+        struct chart chart = {file,         45,  30 + 200.0 * (double)row,
+                              730,          150, STEP_RUN_STEPS * example->step_s,
+                              .y_most = 100};
         chart_axes(&chart, example->title, example->step_s / 2, " s", 20);
-        for (size_t corner = 0; corner < 2 * COUNT_OF(percents); corner++)
-            chart_point(&chart, example->step_s * (double)(size_t)(corner - corner / 2),
-                        percents[corner / 2]);
-        chart_stroke(&chart, "#888", true);
+        step_run_draw_targets(&chart);
         draw_run(&chart, example, false);
         draw_run(&chart, example, true);
     }
