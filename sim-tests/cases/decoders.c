@@ -119,7 +119,7 @@ static text amis(text script)
                     record(script, 10, 1));
 }
 
-// Laid out by hand from Tables 26 to 59.
+// Laid out from Tables 26 to 59.
 TEST(amis_names_the_datasheets_commands)
 {
     assert_string_equal(
