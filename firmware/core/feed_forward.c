@@ -4,8 +4,8 @@
 
 // A fan that is twice as fast as it is known to be is fast enough.
 enum { FULL_SHARE = 16000, MOST_SHARE = 2 * FULL_SHARE };
-// A reading is up to this old. To expect it too late does less harm than too soon.
-enum { TACH_DELAY_MS = 144 };
+// A reading is about this old.
+enum { TACH_DELAY_MS = 88 };
 
 static int16_t share_of(const struct registers *table, uint16_t rpm)
 {
@@ -104,12 +104,13 @@ static void plan(struct feed_forward *model, const struct registers *table, int1
     uint16_t lag_ms = table->known_lag_ms, dead_ms = table->known_dead_ms + TACH_DELAY_MS;
     model->steps_to_wait = (uint8_t)(dead_ms / ((FEED_FORWARD_MEMORY - 1) * STEP_MS));
     uint16_t period_ms = (model->steps_to_wait + 1) * STEP_MS;
-    int16_t arriving = model->sent[(dead_ms + period_ms / 2) / period_ms];
+    const int16_t *sent = &model->sent[dead_ms / period_ms];
+    int16_t arriving = (int16_t)between(sent[0], sent[1], dead_ms % period_ms, period_ms);
 
     // Five points give a curve only to about 4 %. So the model comes in slowly enough for the miss
     // to be seen in time. These were fitted to the fans in sim-tests/unit/speed_loop.c.
-    uint16_t approach_ms = lag_ms / 14 + dead_ms / 3 + 150;
-    uint16_t smooth_ms = lag_ms / 64 + dead_ms / 10 + 110;
+    uint16_t approach_ms = lag_ms / 5 + dead_ms / 3 + 250;
+    uint16_t smooth_ms = lag_ms / 64 + dead_ms / 12 + 120;
 
     int16_t ahead = follow(&model->ahead_x65536, model->sent[0], period_ms, lag_ms);
     int16_t miss = speed - follow(&model->seen_x65536, arriving, period_ms, lag_ms);

@@ -4,7 +4,7 @@
 
 // The kick is held for a moment. Then it rises with the square of its steps: gently at first, and
 // to full duty in a second.
-enum { KICK_HOLD_STEPS = 11, KICK_RISE = 11, MOST_KICK_STEPS = 31 };
+enum { KICK_HOLD_STEPS = 23, KICK_RISE = 12, MOST_KICK_STEPS = 29 };
 // A rotor that was coasting runs on from this.
 enum { COASTING_FIRST_DUTY = 3500 };
 enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
@@ -164,7 +164,7 @@ void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor
 {
     struct drive *drive = &rotor->drive;
     speed_loop_observe(&rotor->loop, drive->duty,
-                       inputs->verdict == VERDICT_NONE ? 0 : inputs->reading_rpm);
+                       inputs->verdict == VERDICT_NONE ? 0 : inputs->reading_rpm, inputs->quarters);
     table->set_rpm = inputs->demand.is_rpm ? inputs->demand.value : 0;
 
     // The count wraps to half way, since a low one marks a new state.

@@ -10,23 +10,28 @@
 // The constants were fitted to the fans in sim-tests/unit/speed_loop.c.
 
 // A speed is roughly a power of the duty, so the duty moves by shares of itself, plus this.
-enum { WEIGHT_AT_NO_DUTY = 205 };
+enum { WEIGHT_AT_NO_DUTY = 420 };
 // In each step, an error of the whole speed moves it by that weight times nerve over this.
-enum { NERVE_SCALE = 4279 };
+enum { NERVE_SCALE = 4060 };
 // How far ahead, in steps.
-enum { LEAD_SCALE = 28831, LEAST_LEAD = 18, MOST_LEAD = 153, CAUTION_PER_LEAD = 8 };
+enum { LEAD_SCALE = 20600, LEAST_LEAD = 9, MOST_LEAD = 224, CAUTION_PER_LEAD = 8 };
+// A fan may be nimbler than it has yet had the chance to show.
+enum { UNSEEN_AGILITY = 11 };
 // Under this speed a rise comes in lumps, one a turn, and counts for less.
-enum { SMOOTH_RPM = 366 };
-// On the target the lead is this many 256ths of that. It is whole from a quarter off.
-enum { NEAR_LEAD_X256 = 41, LEAD_GROWTH_X256 = 853 };
+enum { SMOOTH_RPM = 555 };
+// Near the target the lead shrinks, since the last of the way takes as long as the lead. A speed
+// that moves away from the target needs braking, so for that it shrinks only when very near.
+enum { NEARING_SHARE_X256 = 70, LEAVING_SHARE_X256 = 3 };
 
-void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm)
+void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm, int8_t quarters)
 {
-    int16_t rise = loop->rise + (int16_t)(rpm - loop->observed_rpm) - loop->rise / 4;
-    if (!rpm || !loop->observed_rpm)
+    uint16_t quarter_rpm = rpm * 4 + quarters;
+    int16_t rise = (int16_t)(quarter_rpm - loop->quarter_rpm);
+    if (!rpm || !loop->had_reading)
         loop->agility = rise = 0;
-    loop->observed_rpm = rpm;
-    loop->rise = rise;
+    loop->had_reading = rpm;
+    loop->quarter_rpm = quarter_rpm;
+    loop->quarter_rise = rise;
     if (rise > 0 && duty) {
         uint16_t trust = smaller(rpm, SMOOTH_RPM) * (FULL_PERCENT / SMOOTH_RPM);
         loop->agility = larger(loop->agility, scale(rise, trust, duty));
@@ -49,15 +54,14 @@ void speed_loop_hold_down(struct speed_loop *loop)
 static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
                           uint16_t weight)
 {
-    uint16_t set_rpm = table->set_rpm;
+    uint16_t set_rpm = table->set_rpm, rpm = table->rpm;
     uint16_t steps =
-        smaller(scale(set_rpm, LEAD_SCALE / (weight / 32), loop->agility | 1) / 16, MOST_LEAD);
-    // The last of the way takes as long as the lead, and needs less braking.
-    steps = steps *
-            smaller(NEAR_LEAD_X256 + scale(smaller(distance(set_rpm, table->rpm), set_rpm),
-                                           LEAD_GROWTH_X256, set_rpm),
-                    256) /
-            256;
+        smaller(scale(set_rpm, LEAD_SCALE / (weight / 32), loop->agility / 4 + UNSEEN_AGILITY) / 16,
+                MOST_LEAD);
+    bool leaving = (loop->quarter_rise > 0) == (rpm > set_rpm);
+    uint16_t whole_from_rpm =
+        scale(set_rpm, leaving ? LEAVING_SHARE_X256 : NEARING_SHARE_X256, 256);
+    steps = smaller(steps, scale(steps, distance(set_rpm, rpm), whole_from_rpm | 1));
     return (uint8_t)larger(steps + loop->swings.caution / CAUTION_PER_LEAD, LEAST_LEAD);
 }
 
@@ -74,10 +78,8 @@ uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table,
         return larger(duty, least_duty);
     }
 
-    uint16_t quarter_rpm = table->rpm * 4 + quarters;
-    int16_t rise = last_way == LOOP_LEARNS ? (int16_t)(quarter_rpm - loop->last_quarter_rpm) : 0;
+    int16_t rise = loop->quarter_rise;
     loop->way = LOOP_LEARNS;
-    loop->last_quarter_rpm = quarter_rpm;
     swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
     uint8_t nerve = swings_nerve(&loop->swings);
 

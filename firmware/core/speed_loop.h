@@ -9,19 +9,20 @@ enum { SPEED_LOOP_LEAST_DUTY = 500 };
 
 struct speed_loop {
     int32_t duty_x65536;
-    uint16_t last_quarter_rpm; // its low bits
     enum { LOOP_RESUMED, LOOP_LEARNS, LOOP_FEEDS_FORWARD } way;
 
-    // Agility is the quickest rise in speed yet seen, scaled to full duty.
-    uint16_t agility, observed_rpm;
-    int16_t rise;
+    // In quarters of an rpm.
+    bool had_reading;
+    uint16_t quarter_rpm; // its low bits
+    int16_t quarter_rise; // in the last step
+    uint16_t agility;     // the quickest rise yet seen, scaled to full duty
 
     struct swings swings;
     struct feed_forward feed_forward[FEEDS_FORWARD];
 };
 
 // Call in every step, whoever sets the duty. With `rpm` 0 it forgets what it has observed.
-void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm);
+void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm, int8_t quarters);
 // The loop takes over from this duty.
 void speed_loop_resume(struct speed_loop *loop, uint16_t duty);
 // Makes the next step give its least duty. Swings go on being counted.

@@ -41,6 +41,7 @@ TEST(a_known_fan_steps_within_tighter_ones)
             struct response response = bench_step(any_speed(), limit_s + 3);
             bench_expect_under(response.overshoot, 0.03);
             bench_expect_under(response.settle_s, limit_s);
+            bench_expect_under(response.dip, 0.02);
         }
         bench_expect_under(bench.table.past_causes, 0);
     }
