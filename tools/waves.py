@@ -42,7 +42,7 @@ SCENES = {
         {"SWAN": "drv_power dev_tx fg", "Fan": "pwm"}, {"fg": "swan:fg={net} -A swan=byte"}, "fg"),
     "lin": Scene(
         "{build}/nano/fan-lin.elf --set fan.tau=0.3 --set lin.send=2a:dc05:01:00@100ms "
-        "--set lin.repeat_ms=250 --set lin.read=32@120ms --time 1.5s", "",
+        "--set lin.repeat_ms=250 --set lin.read=32@120ms --time 2s", "",
         {"LIN": "lin", "Chip": "rx tx lin_en", "Fan": "pwm fg"}, {"lin": uart(19200)}, "fg"),
     "amis": Scene(
         BRIDGE + "{build}/nano/stepper-lin.elf",

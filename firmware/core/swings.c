@@ -5,6 +5,8 @@
 // Each swing leaves a third of the nerve. Each change that ends in calm, with no overshoot, takes
 // a sixteenth off the caution.
 enum { LEAST_NERVE = 20, CALM_STEPS = 8000 / STEP_MS };
+// An overshoot and its rebound are not yet hunting.
+enum { FORGIVEN_CROSSINGS = 2 };
 
 void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh)
 {
@@ -17,11 +19,11 @@ void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool
         swings->calm_steps == CALM_STEPS) {
         swings->anchor_rpm = target_rpm;
         swings->above = above;
-        swings->crossed = false;
+        swings->crossings = 0;
     }
     if (distance(rpm, target_rpm) <= band_rpm) {
         if (swings->calm_steps < CALM_STEPS && ++swings->calm_steps == CALM_STEPS &&
-            !swings->crossed)
+            !swings->crossings)
             swings->caution -= swings->caution / 16;
         return;
     }
@@ -30,11 +32,11 @@ void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool
         return;
     swings->above = above;
 
-    // One overshoot is forgiven.
-    if (swings->crossed) {
-        uint8_t nerve = swings_nerve(swings);
-        swings->incurable = nerve == LEAST_NERVE && !above;
-        swings->caution = FULL_NERVE - (nerve > 3 * LEAST_NERVE ? nerve / 3 : LEAST_NERVE);
+    if (swings->crossings < FORGIVEN_CROSSINGS) {
+        swings->crossings++;
+        return;
     }
-    swings->crossed = true;
+    uint8_t nerve = swings_nerve(swings);
+    swings->incurable = nerve == LEAST_NERVE && !above;
+    swings->caution = FULL_NERVE - (nerve > 3 * LEAST_NERVE ? nerve / 3 : LEAST_NERVE);
 }

@@ -9,8 +9,8 @@ enum { FULL_NERVE = 255 };
 struct swings {
     uint8_t caution; // taken off FULL_NERVE
     uint16_t anchor_rpm;
-    bool above, crossed;
-    uint8_t calm_steps;
+    bool above;
+    uint8_t crossings, calm_steps;
     bool incurable; // it has just swung under the target, and there is no more caution to add
 };
 

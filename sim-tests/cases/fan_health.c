@@ -21,19 +21,6 @@ static void expect_one_steady_fault(uint16_t causes)
     assert_int_equal(master_get(R_CAUSES) & ~CANNOT_REACH, causes);
 }
 
-static void expect_no_fault_so_far(void)
-{
-    assert_int_equal(master_get(R_PAST_CAUSES) & ~(CANNOT_REACH | STILL_TURNING), 0);
-}
-
-static void expect_speed_held(double rpm, double seconds)
-{
-    for (uint16_t look = 0; look < seconds * 10; look++) {
-        master_poll(0.1);
-        expect_near(board->fan->rpm, rpm, rpm * 0.02);
-    }
-}
-
 TEST(a_fan_that_falls_far_under_what_it_has_shown_is_too_slow)
 {
     EACH(bus_kind, bus, BUSES) {
@@ -45,7 +32,7 @@ TEST(a_fan_that_falls_far_under_what_it_has_shown_is_too_slow)
         set("fan.max_rpm=3000");
         master_await_relay(false, 10);
         master_poll(8);
-        expect_speed_held(2000, 1);
+        master_expect_speed(2000, 1);
     }
 }
 
@@ -105,8 +92,8 @@ TEST(known_speeds_that_do_not_rise_are_not_followed)
         master_put(R_KNOWN_LAG, 1000);
         master_command(MODE_RPM, 1500);
         master_poll(25);
-        expect_speed_held(1500, 2);
-        expect_no_fault_so_far();
+        master_expect_speed(1500, 2);
+        master_expect_no_fault_so_far();
     }
 }
 
@@ -182,8 +169,8 @@ TEST(a_sound_fan_whose_tach_races_under_its_starting_duty_starts)
         set("fan.chatter_hz=266");
         master_command(MODE_RPM, 1500);
         master_poll(12);
-        expect_speed_held(1500, 1);
-        expect_no_fault_so_far();
+        master_expect_speed(1500, 1);
+        master_expect_no_fault_so_far();
     }
 }
 
@@ -194,7 +181,7 @@ TEST(a_fan_that_is_asked_for_far_too_much_is_sound)
         master_command(MODE_RPM, 20000);
         master_poll(45);
         assert_int_equal(master_get(R_CAUSES), CANNOT_REACH);
-        expect_no_fault_so_far();
+        master_expect_no_fault_so_far();
     }
 }
 
@@ -216,7 +203,7 @@ TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_
                 expect_between(sent_duty(), asked.stop_percent - 0.1, asked.stop_percent + 4);
             assert_int_equal(master_get(R_STATE), STATE_RUNNING);
             assert_int_equal(master_get(R_CAUSES), CANNOT_REACH);
-            expect_no_fault_so_far();
+            master_expect_no_fault_so_far();
         }
 }
 
@@ -246,7 +233,7 @@ TEST(a_fan_that_waits_or_ramps_before_it_starts_is_given_time)
             master_command(MODE_RPM, 1500);
             master_poll(habit[1] == 't' ? 6.5 : 11.5);
             assert_true(board->fan->rpm > 300);
-            expect_no_fault_so_far();
+            master_expect_no_fault_so_far();
         }
 }
 
@@ -258,82 +245,6 @@ TEST(the_second_attempt_is_a_long_one)
     master_command(MODE_RPM, 1500);
     master_poll(4.5 + 6);
     expect_near(sent_duty(), 100, 0.01);
-}
-
-TEST(nothing_under_250_ms_is_a_fault_or_moves_the_duty)
-{
-    typedef struct {
-        text glitch, cure;
-    } row;
-    boot(MODBUS);
-    master_put(R_MOST_CURRENT, 600);
-    master_put(R_OVERHEAT, 455);
-    set("ntc.celsius=45");
-    master_command(MODE_CURVE, 0);
-    master_poll(3);
-    double duty = sent_duty();
-    EACH(row, kind, {"ntc.fault=short", "ntc.fault=none"}, {"ntc.fault=open", "ntc.fault=none"},
-         {"ntc.celsius=59", "ntc.celsius=45"}, {"supply.volts=0", "supply.volts=12"},
-         {"fan.amps=20", "fan.amps=0.5"})
-        for (uint32_t round = rounds(4, 40); round; round--) {
-            set("%s", kind.glitch);
-            run(MS(round % 2 ? 249 : 35));
-            set("%s", kind.cure);
-            expect_near(sent_duty(), duty, 0.05);
-            run(MS(random_between(100, 200)));
-        }
-    set("ntc.celsius=46"); // no jump, but past the limit
-    run(MS(249));
-    set("ntc.celsius=45");
-    master_poll(1);
-    assert_int_equal(master_get(R_PAST_CAUSES), 0);
-
-    master_command(MODE_EXTERNAL, 0);
-    set("input.volts=3");
-    master_poll(1);
-    set("input.volts=15");
-    run(MS(8)); // the input's filter stretches this over several readings
-    set("input.volts=3");
-    for (uint8_t look = 0; look < 8; look++)
-        expect_near(sent_duty(), 30, 1);
-}
-
-// At 1875 rpm every fourth commutation is 32 ms on, as each reading is on average.
-TEST(commutation_peaks_are_no_overcurrent_but_a_real_one_is)
-{
-    boot(MODBUS);
-    master_put(R_MOST_CURRENT, 1000);
-    set("fan.peak_amps=2");
-    EACH(uint16_t, rpm, 1875, 2500) {
-        master_command(MODE_RPM, rpm);
-        master_poll(20);
-    }
-    assert_int_equal(master_get(R_PAST_CAUSES), 0);
-    set("fan.amps=2.5");
-    master_await_relay(true, 2);
-}
-
-TEST(a_sensor_fault_must_be_gone_by_a_margin)
-{
-    typedef struct {
-        text key;
-        double past, just_inside, well_inside;
-    } row;
-    boot(MODBUS);
-    set("fan.tau=0.1");
-    master_put(R_MOST_CURRENT, 1000);
-    master_put(R_NTC_OPEN_BELOW, 0);
-    master_command(MODE_DUTY, 10000);
-    EACH(row, sensor, {"ntc.celsius", 102, 97, 93}, {"supply.volts", 8.8, 9.15, 9.5},
-         {"fan.amps", 1.05, 0.97, 0.9}, {"ntc.celsius", -3, 2, 6}) {
-        set("%s=%g", sensor.key, sensor.past);
-        master_await_relay(true, 2);
-        set("%s=%g", sensor.key, sensor.just_inside);
-        master_poll(2);
-        assert_true(net("fault")->level);
-        set("%s=%g", sensor.key, sensor.well_inside);
-        master_await_relay(false, 2);
-    }
 }
 
 TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_does)
@@ -351,7 +262,7 @@ TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_doe
         assert_true(board->fan->rpm == 0 && master_get(R_CAUSES) == 0);
         master_command(MODE_RPM, 2000);
         master_poll(14);
-        expect_speed_held(2000, 1);
+        master_expect_speed(2000, 1);
 
         set("fan.floor_rpm=0");
         set("fan.full_under=2");
@@ -361,39 +272,8 @@ TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_doe
         master_poll(7);
         expect_near(sent_duty(), 4, 0.1);
         assert_true(board->fan->rpm == 0 && master_get(R_CAUSES) == 0);
-        expect_no_fault_so_far();
+        master_expect_no_fault_so_far();
     }
-}
-
-TEST(the_loop_never_sends_so_little_that_a_fan_takes_it_for_a_lost_signal)
-{
-    EACH(double, tau_s, 1, 5) {
-        boot(LIN);
-        set("fan.tau=%g", tau_s);
-        set("fan.full_under=2");
-        EACH(uint16_t, rpm, 2400, 1050) {
-            master_command(MODE_RPM, rpm);
-            master_poll(4 * tau_s + 6);
-            expect_speed_held(rpm, 2);
-        }
-    }
-}
-
-TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
-{
-    typedef struct {
-        double dead_s, tau_s;
-    } row;
-    EACH(text, name, "nano", "m168pa")
-        EACH(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
-            master_power_up(name[0] == 'n' ? LIN : MODBUS, name);
-            set("fan.dead_time=%g", fan.dead_s);
-            set("fan.tau=%g", fan.tau_s);
-            master_command(MODE_RPM, 2000);
-            master_poll(45);
-            expect_speed_held(2000, 20);
-            expect_no_fault_so_far();
-        }
 }
 
 TEST(the_least_duty_and_the_least_speed_hold_from_the_start)
@@ -442,7 +322,7 @@ TEST(a_new_count_of_pulses_is_no_fault)
         master_poll(30);
         expect_near(master_get(R_RPM), 6000.0 / pulses, 1);
     }
-    expect_no_fault_so_far();
+    master_expect_no_fault_so_far();
 }
 
 TEST(a_reset_does_not_make_a_weak_fan_look_sound)

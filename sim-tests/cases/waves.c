@@ -45,7 +45,7 @@ TEST(the_speed_trace_agrees_with_the_rotor)
     double shown =
         atof(shell_ok("sed -n 's/^r\\(.*\\) rpm/\\1/p' build/waves/lin.vcd | tail -n 1"));
     double rotor = atof(shell_ok("build/fanwire-sim build/nano/fan-lin.elf --set fan.tau=0.3 "
-                                 "--replay lin=build/waves/lin.vcd --time 1.5s 2>&1 | "
+                                 "--replay lin=build/waves/lin.vcd --time 2s 2>&1 | "
                                  "sed -n 's/.*turns at //p'"));
     expect_between(rotor, 500, 3000);
     expect_near(shown, rotor, rotor * 0.03);

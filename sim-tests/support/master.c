@@ -171,3 +171,16 @@ void load_eeprom(text name, uint16_t address)
         eeprom[address++] = byte;
     }
 }
+
+void master_expect_speed(double rpm, double seconds)
+{
+    for (uint16_t look = 0; look < seconds * 10; look++) {
+        master_poll(0.1);
+        expect_near(board->fan->rpm, rpm, rpm * 0.02);
+    }
+}
+
+void master_expect_no_fault_so_far(void)
+{
+    assert_int_equal(master_get(R_PAST_CAUSES) & ~(CANNOT_REACH | STILL_TURNING), 0);
+}

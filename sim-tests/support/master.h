@@ -31,3 +31,6 @@ bool lin_is_asleep(void);
 void lin_send_sleep(void);
 // A file of sim-tests/fixtures goes into the EEPROM from this address on.
 void load_eeprom(text name, uint16_t address);
+// The true speed stays within 2 % for this long.
+void master_expect_speed(double rpm, double seconds);
+void master_expect_no_fault_so_far(void);
