@@ -41,6 +41,15 @@ static bool holds_record(const FLASH struct store_layout *layout, uint16_t addre
     return crc == 0;
 }
 
+// A long record leaves most of an older, short one in its second slot, and may by chance leave all.
+static bool is_second_half(const FLASH struct store_layout *layout, uint8_t slot)
+{
+    if (slots_per_record(layout) == 1 || slot % 2 == 0)
+        return false;
+    uint8_t size = eeprom_get(address_of(layout, slot - 1) + AT_SIZE);
+    return size + STORE_OVERHEAD_BYTES > layout->slot_size && size <= layout->size;
+}
+
 static void move_on(struct store *store, const FLASH struct store_layout *layout)
 {
     store->slot = (store->slot | (slots_per_record(layout) - 1)) + 1;
@@ -69,7 +78,7 @@ bool store_load(struct store *store, const FLASH struct store_layout *layout)
         slot = (slot ? slot : layout->slot_count) - 1;
         uint16_t address = address_of(layout, slot);
         uint8_t sequence = eeprom_get(address + AT_SEQUENCE);
-        if (sequence == VOID)
+        if (sequence == VOID || is_second_half(layout, slot))
             continue;
         blank = false;
         if ((!found || (int8_t)(sequence - store->sequence) > 0) && holds_record(layout, address)) {
