@@ -46,6 +46,7 @@ static void take_reading(struct health *health, uint16_t rpm)
     if (!last_rpm || (rpm > LEAST_LEAP_RPM && rpm / 2 > less_a(QUARTER, last_rpm))) {
         health->believed = false;
         health->gains = health->doubt_steps = 0;
+        health->leapt_as_it_faded = last_rpm < FADING_RPM;
     } else if (has_gained(rpm, health->mark_rpm)) {
         health->least_duty_sent = FULL_PERCENT;
         if (health->gains < GAINS_TO_BELIEVE && ++health->gains == GAINS_TO_BELIEVE)
@@ -114,12 +115,14 @@ static enum verdict judge_run(struct health *health, struct registers *table,
     if (health->believed)
         return health->slow_spans >= SPANS_TO_SUSPECT ? VERDICT_SLOW : VERDICT_TURNS;
     // The reading has leapt. If no gains follow, a new start shows whether it answers to the drive.
-    if (health->last_rpm)
-        return ++health->doubt_steps < MOST_DOUBT_STEPS ? VERDICT_TURNS : VERDICT_STIRS;
-    bool ran_down = health->mark_rpm < FADING_RPM || drive->steps_in_state < SPAN_STEPS;
+    bool leapt = health->last_rpm;
+    if (leapt && ++health->doubt_steps < MOST_DOUBT_STEPS)
+        return VERDICT_TURNS;
+    bool ran_down = leapt ? health->leapt_as_it_faded
+                          : health->mark_rpm < FADING_RPM || drive->steps_in_state < SPAN_STEPS;
     if (ran_down && health->least_duty_sent < AMPLE_DUTY)
         return VERDICT_STARVED;
-    return condemn(table, CAUSE_STALLED);
+    return leapt ? VERDICT_STIRS : condemn(table, CAUSE_STALLED);
 }
 
 // Half of the least that this fan should make at this duty. No curve lies far under a square.

@@ -40,7 +40,7 @@ struct health {
     uint16_t last_rpm; // believed or not
     uint16_t mark_rpm; // gains count from here
     uint8_t gains;
-    bool believed, gaining;
+    bool believed, gaining, leapt_as_it_faded;
     uint8_t doubt_steps;      // since it leapt
     uint16_t least_duty_sent; // since it last gained
 

@@ -207,6 +207,22 @@ TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_
         }
 }
 
+TEST(so_does_one_whose_tach_chatters_each_time_that_it_runs_down)
+{
+    EACH(double, chatter_hz, 100, 800) {
+        boot(MODBUS);
+        set("fan.curve=convex");
+        set("fan.tau=0.35");
+        set("fan.max_rpm=9000");
+        set("fan.chatter_hz=%g", chatter_hz);
+        master_command(MODE_DUTY, 1700);
+        master_poll(40);
+        master_expect_speed(board->fan->rpm, 10);
+        expect_between(sent_duty(), 30, 34);
+        assert_int_equal(master_get(R_CAUSES), CANNOT_REACH);
+    }
+}
+
 TEST(a_start_soon_after_a_stop_is_a_normal_start)
 {
     EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {
