@@ -100,8 +100,10 @@ END {
     for (f = 1; f <= file_count; f++) {
         name = files[f]
         sub(/.*\//, "", name)
-        count = split(source[f], parts, MARK)
-        for (i = 1; i <= count; i++)
-            printf "%s%s", parts[i], (i < count ? in_octal(pieces[++p]) : "") >(out "/" name)
+        # Not split(), which in some awks parts at line ends too.
+        for (rest = source[f]; (at = index(rest, MARK)); rest = substr(rest, at + 1))
+            printf "%s%s", substr(rest, 1, at - 1), in_octal(pieces[++p]) >(out "/" name)
+        printf "%s", rest >(out "/" name)
+        close(out "/" name)
     }
 }
