@@ -10,7 +10,9 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules
 .SECONDEXPANSION:
 .PHONY: all firmware sim demo test soak lint format clean help FORCE
 
-WARNINGS := -Wall -Wextra -Werror -Wshadow -Wundef -Wstrict-prototypes
+## WERROR=1 make warnings errors, as .ci/run does
+WARNINGS := -Wall -Wextra $(if $(WERROR),-Werror) -Wshadow -Wundef -Wstrict-prototypes
+AWK ?= awk
 JOBS := -j$(shell getconf _NPROCESSORS_ONLN)
 Q := $(if $(V),,@)
 
@@ -22,6 +24,7 @@ define remember
 @echo '$(subst ','\'',$1)' | cmp -s - $@ || echo '$(subst ','\'',$1)' >$@
 endef
 
+include tools/make/board.mk
 include tools/make/firmware.mk
 include tools/make/sim.mk
 include tools/make/examples.mk

@@ -19,6 +19,9 @@
 // Entering the receive and transmit ISRs cannot take less.
 enum { LEAST_LATENCY_CYCLES = 100 };
 
+// The next break ends a frame that stops short. Only the short sleep command cannot wait for one.
+enum { TIMES_FRAMES = LIN_KNOWS_SHORT_SLEEP };
+
 struct lin_slave lin_slave;
 
 static struct lin_sync sync;
@@ -32,9 +35,10 @@ void lin_port_start(const FLASH struct lin_frame *frames, struct lin_mailbox *ma
 {
     lin_slave_init(&lin_slave, frames, mailboxes, count);
     bit_cycles = PORT_A_BIT_CYCLES(19200);
-    heard_byte = true;
+    if (TIMES_FRAMES)
+        heard_byte = true;
     port_a_open(bit_cycles, PORT_8_BITS);
-    pin_make_output(PIN_LIN_EN, true);
+    pin_make_output(LINE_LIN_EN, true);
     rx_edges_start();
 }
 
@@ -60,19 +64,23 @@ void rx_edge_work(void)
 static void take_identifier(uint8_t pid, bool damaged)
 {
     // The USART reports a byte just after the middle of its stop bit.
-    uint32_t header_end = clock_cycles() + (bit_cycles / 2 - LEAST_LATENCY_CYCLES);
+    uint32_t now = TIMES_FRAMES ? clock_cycles() : clock_count();
+    uint32_t header_end = now + (bit_cycles / 2 - LEAST_LATENCY_CYCLES);
     enum lin_event event = lin_slave_identifier(&lin_slave, pid, damaged);
     if (event == LIN_RESPOND && !alarm_at((uint16_t)header_end))
         port_a_start_sending();
     last_pid = pid;
     heard_header = true;
-    frame_deadline = header_end + (uint32_t)lin_most_response_bits(lin_slave.length) * bit_cycles;
+    if (TIMES_FRAMES)
+        frame_deadline =
+            header_end + (uint32_t)lin_most_response_bits(lin_slave.length) * bit_cycles;
 }
 
 void port_a_received(uint8_t byte, uint8_t status)
 {
     bool damaged = status & PORT_ERRORS;
-    heard_byte = true;
+    if (TIMES_FRAMES)
+        heard_byte = true;
     if (status & PORT_FIRST) {
         take_identifier(byte, damaged);
         return;
@@ -96,7 +104,7 @@ int16_t port_a_next_byte(void)
 
 bool lin_port_poll(void)
 {
-    if (lin_slave_in_frame(&lin_slave)) {
+    if (TIMES_FRAMES && lin_slave_in_frame(&lin_slave)) {
         uint32_t now = clock_cycles();
         ATOMIC_BLOCK(ATOMIC_FORCEON) {
             if ((int32_t)(now - frame_deadline) > 0)
@@ -123,10 +131,10 @@ uint8_t lin_port_take_errors(void)
 void lin_port_sleep(void)
 {
     cli();
-    pin_write(PIN_LIN_EN, false);
+    pin_write(LINE_LIN_EN, false);
     pin_write(PIN_RX, true); // a sleeping transceiver lets RXD float
     idle_power_down();
-    pin_write(PIN_LIN_EN, true);
+    pin_write(LINE_LIN_EN, true);
 }
 
 OUT_OF_LINE bool lin_port_take(struct lin_mailbox *mailbox, void *data)
@@ -150,12 +158,10 @@ OUT_OF_LINE void lin_port_put(struct lin_mailbox *mailbox, const void *data)
 
 bool lin_port_refresh(struct lin_mailbox *mailbox, const void *data)
 {
-    const struct lin_mailbox *first = lin_slave.mailboxes;
-    uint8_t row = (uint8_t)(mailbox - first);
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
         if (!mailbox->full)
             return false;
-        if (!lin_slave_in_frame(&lin_slave) || lin_slave.row != row)
+        if (!lin_slave_in_frame(&lin_slave) || lin_slave.mailbox != mailbox)
             memcpy(mailbox->data, data, LIN_MOST_BYTES);
     }
     return true;

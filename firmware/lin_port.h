@@ -3,11 +3,13 @@
 
 #include "proto/lin/slave.h"
 
+C_LINKAGE_BEGIN
+
 extern struct lin_slave lin_slave;
 
-void lin_port_start(const FLASH struct lin_frame *frames, struct lin_mailbox *mailboxes,
+void lin_port_start(const IN_FLASH struct lin_frame *frames, struct lin_mailbox *mailboxes,
                     uint8_t count);
-// Call from the loop: it times out unfinished frames. True if there has been a header since.
+// Call from the loop: it notices the short sleep command. True if there has been a header since.
 bool lin_port_poll(void);
 // Each enum lin_error since the last call.
 uint8_t lin_port_take_errors(void);
@@ -24,4 +26,7 @@ bool lin_port_refresh(struct lin_mailbox *mailbox, const void *data);
 
 uint8_t lin_port_last_pid(void);
 // Call from the loop. True when the bus has been silent this long, at its last rate.
+// It needs LIN_KNOWS_SHORT_SLEEP.
 bool lin_port_silent_for(uint16_t bits);
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 #include "hal/port.h"
 #include "proto/modbus/slave.h"
 
+C_LINKAGE_BEGIN
+
 extern struct modbus_slave modbus_slave;
 
 // `format` is PORT_EVEN, PORT_ODD or PORT_TWO_STOP_BITS. Not while a reply is pending.
@@ -13,3 +15,5 @@ bool modbus_port_poll(void);
 void modbus_port_reply(void);
 // True just before a request is served: long work now could make its reply late.
 bool modbus_port_is_pressed(void);
+
+C_LINKAGE_END

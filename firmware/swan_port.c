@@ -14,10 +14,15 @@ struct swan_master swan_master;
 static uint16_t bit_cycles, powered_at;
 static bool rising;
 
+static bool fg_is_low(void)
+{
+    return pin_read(pin_inverted_if(!TACH_INVERTED, PIN_DEV_RX));
+}
+
 void swan_port_start(void)
 {
     swan_master_init(&swan_master);
-    pin_make_output(PIN_DRV_POWER, true);
+    pin_make_output(LINE_DRV_POWER, true);
 }
 
 void swan_port_abandon(void)
@@ -52,7 +57,7 @@ static void carry_out(enum swan_action action)
     if (action == SWAN_DO_DRIVE)
         pwm_set(0);
     if (action != SWAN_DO_SEND)
-        pin_write(PIN_DRV_POWER, action != SWAN_DO_POWER_OFF);
+        pin_write(LINE_DRV_POWER, action != SWAN_DO_POWER_OFF);
     if (action == SWAN_DO_STOP_MOTOR || action == SWAN_DO_DRIVE)
         tach_start();
     if (action == SWAN_DO_SEND)
@@ -66,10 +71,10 @@ static void carry_out(enum swan_action action)
 static void send_once_risen(void)
 {
     idle_wake();
-    if (!pin_read(PIN_DEV_RX) && (uint16_t)(clock_count() - powered_at) < MOST_RISE_CYCLES)
+    if (fg_is_low() && (uint16_t)(clock_count() - powered_at) < MOST_RISE_CYCLES)
         return;
     rising = false;
-    port_b_open(bit_cycles, PORT_8_BITS | PORT_TWO_STOP_BITS);
+    port_b_open(bit_cycles, SWAN_PORT_FORMAT);
     port_b_start_sending();
 }
 
@@ -77,7 +82,7 @@ void swan_port_poll(void)
 {
     if (!swan_master_has_wires(&swan_master))
         return;
-    struct swan_inputs inputs = {clock_ms(), rising || port_b_is_sending(), !pin_read(PIN_DEV_RX),
+    struct swan_inputs inputs = {clock_ms(), rising || port_b_is_sending(), fg_is_low(),
                                  tach_is_still()};
     enum swan_action action = swan_master_poll(&swan_master, inputs);
     if (action != SWAN_DO_NOTHING)

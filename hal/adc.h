@@ -3,8 +3,14 @@
 
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 // `inputs` is a mask of the pins that are analogue only.
-void adc_open(uint8_t inputs);
+void adc_open(uint16_t inputs);
 void adc_start(uint8_t input);
 // 0 to 1023, from the last conversion that has finished.
 uint16_t adc_result(void);
+
+C_LINKAGE_END

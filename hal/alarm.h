@@ -4,6 +4,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 enum { ALARM_MOST_CYCLES = INT16_MAX };
 
 // `cycles` is the low half of a clock_cycles() value, within ALARM_MOST_CYCLES of now.
@@ -12,3 +16,5 @@ bool alarm_at(uint16_t cycles);
 
 // The image provides this. It runs with interrupts off, so it must be short.
 void alarm_rang(void);
+
+C_LINKAGE_END

@@ -1,31 +1,55 @@
-// The pin map of the board being built: the Makefile names it in BOARD_HEADER.
+// The board being built: the file that BOARD_HEADER names, and what follows from it.
+// docs/boards.md lists what such a file may say.
 #pragma once
 
+#include "hal/linkage.h"
 #include "hal/pin.h"
 
+#if !defined(BOARD_HEADER) && defined(ARDUINO)
+#define BOARD_HEADER "hal/boards/sketch.h"
+#endif
 #include BOARD_HEADER
 
-// The stepper has no use for these pins' first roles.
-#define PIN_DRIVER_OFF PIN_DRV_POWER
-#define PIN_MODE_0 PIN_TSL
-#define PIN_MODE_1 PIN_FAULT
-#define PIN_MODE_2 PIN_DE
-#define PIN_DRIVER_FAULT PIN_FACTORY
-#define PIN_HW0 PIN_SELECT_0
-#define PIN_HW1 PIN_SELECT_1
-#define PIN_DIR PIN_CAPTURE
+#if defined(PORTL)
+#include "hal/chips/2560.h"
+#elif defined(PORTA)
+#include "hal/chips/x4.h"
+#else
+#include "hal/chips/x8.h"
+#endif
 
-// Nor has the bridge, for its fieldbus modem.
-#define PIN_MODEM_RTS PIN_FAULT
-#define PIN_MODEM_CD PIN_FACTORY
+#include "hal/unnamed.h"
 
-// Nor fan-swan. Its two host pins share a port, whose pin-change group the board names.
-#define PIN_HOST_FG PIN_SELECT_0
-#define PIN_HOST_PWM PIN_SELECT_1
-#define PIN_HOST_OUT PIN_STEP
-#define PIN_PASS_TACH PIN_DE
+#include "hal/routing.h"
 
-_Static_assert(F_CPU >= 8000000 && F_CPU <= 20000000, "F_CPU must be from 8 to 20 MHz");
+// The chip decides these.
+#undef PIN_RX
+#undef PIN_TX
+#undef PIN_CAPTURE
+#define PIN_RX CHIP_RXD0
+#define PIN_TX CHIP_TXD0
+#define PIN_CAPTURE CHIP_ICP1
+
+// These go by what they mean, so true is on whichever way the board has them.
+#define LINE_DE pin_inverted_if(DE_INVERTED, PIN_DE)
+#define LINE_RE pin_inverted_if(!RE_INVERTED, PIN_RE)
+#define LINE_LIN_EN pin_inverted_if(LIN_EN_INVERTED, PIN_LIN_EN)
+#define LINE_DRV_POWER pin_inverted_if(DRV_POWER_INVERTED, PIN_DRV_POWER)
+#define LINE_FAULT pin_inverted_if(FAULT_INVERTED, PIN_FAULT)
+#define LINE_FACTORY pin_inverted_if(!FACTORY_INVERTED, PIN_FACTORY)
+
+#if F_CPU < 8000000 || F_CPU > 20000000
+#error "F_CPU must be from 8 to 20 MHz"
+#endif
+
+// For assembly: a chip of 8 KB has only the short forms.
+#if FLASHEND > 0x1FFF
+#define ASM_CALL "call "
+#define ASM_JUMP "jmp "
+#else
+#define ASM_CALL "rcall "
+#define ASM_JUMP "rjmp "
+#endif
 
 // Builds a register or vector name around a number: NUMBERED(UCSR, 0, A) is UCSR0A.
 #define NUMBERED(head, number, tail) NUMBERED_(head, number, tail)

@@ -40,15 +40,6 @@ bool capture_start(bool filter)
     return level;
 }
 
-bool capture_take(uint16_t *stamp)
-{
-    uint8_t status = SREG;
-    cli();
-    bool taken = capture_take_unfiltered(stamp);
-    SREG = status;
-    return taken;
-}
-
 // In assembly because it may run for every bit of 115200 baud: 55 cycles, against 135 in C.
 // Only the filter touches SREG.
 ISR(TIMER1_CAPT_vect, ISR_NAKED)

@@ -1,7 +1,12 @@
-// Both edges of PIN_CAPTURE, stamped by Timer1's input capture and queued.
+// Both edges of PIN_CAPTURE, stamped by Timer1's input capture and queued. capture_pin.c does the
+// same for a tach on another pin.
 #pragma once
 
+#include <util/atomic.h>
+
 #include "hal/board.h"
+
+C_LINKAGE_BEGIN
 
 // A queue that overflows loses this many edges at once. A character has up to 12, and at
 // 115200 baud the decoder may be a second one behind.
@@ -14,13 +19,17 @@
 bool capture_start(bool filter);
 void capture_stop(void);
 
-// The oldest edge's Timer1 value. Take it within 65,535 cycles.
-bool capture_take(uint16_t *stamp);
+// For hal/rx_edges.c, when the tach's pin shares its interrupt.
+void capture_pin_changed(uint16_t stamp);
+#ifndef RX_EDGES_SERVE_TACH
+#define RX_EDGES_SERVE_TACH 0
+#endif
 
 extern volatile uint16_t capture_queue[CAPTURE_QUEUE_SIZE];
 extern volatile uint16_t *capture_oldest;
 
-// The same, faster, for a queue without the filter. GPIOR2:1 point at the first free place.
+// capture_take(), faster, for a queue without the filter. GPIOR1 is the low byte of the address of
+// the first free place.
 ALWAYS_INLINE bool capture_take_unfiltered(uint16_t *stamp)
 {
     volatile uint16_t *oldest = capture_oldest;
@@ -31,7 +40,19 @@ ALWAYS_INLINE bool capture_take_unfiltered(uint16_t *stamp)
     return true;
 }
 
+// The oldest edge's Timer1 value. Take it within 65,535 cycles.
+static inline bool capture_take(uint16_t *stamp)
+{
+    bool taken;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+        taken = capture_take_unfiltered(stamp);
+    }
+    return taken;
+}
+
 ALWAYS_INLINE bool capture_is_empty(void)
 {
     return (uint8_t)(uintptr_t)capture_oldest == GPIOR1;
 }
+
+C_LINKAGE_END

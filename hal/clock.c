@@ -8,10 +8,20 @@
 #define TICK_CLOCK_SELECT                                                                          \
     (TICK_TIMER == 2 ? (TICK_PRESCALE == 64 ? 4 : 6) : (TICK_PRESCALE == 64 ? 3 : 4))
 
+#define TEXT(name) TEXT_(name)
+#define TEXT_(name) #name
+#if defined(BOARD_CHIP) && defined(__AVR_DEVICE_NAME__)
+_Static_assert(!__builtin_strcmp(TEXT(BOARD_CHIP), TEXT(__AVR_DEVICE_NAME__)),
+               "-mmcu does not name the board's BOARD_CHIP");
+#endif
+
 volatile struct clock_state clock_state;
 
 void clock_start(void)
 {
+#ifdef ARDUINO
+    TCCR1A = 0; // its core has put the timer in a PWM mode
+#endif
     TCCR1B = _BV(ICNC1) | _BV(CS10);
     NUMBERED(TCCR, TICK_TIMER, A) = _BV(WGM01);
     NUMBERED(OCR, TICK_TIMER, A) = TICK_COUNTS - 1;
@@ -31,7 +41,7 @@ ISR(NUMBERED(TIMER, TICK_TIMER, _COMPA_vect))
     idle_wake();
 }
 
-uint32_t clock_cycles(void)
+__attribute__((noinline)) uint32_t clock_cycles(void)
 {
     union {
         uint16_t halves[2];
@@ -40,7 +50,7 @@ uint32_t clock_cycles(void)
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
         cycles.halves[0] = TCNT1;
         cycles.halves[1] = clock_state.laps;
-        if (cycles.halves[0] >> 8 < clock_state.high_at_tick)
+        if ((uint8_t)(cycles.halves[0] >> 8) < clock_state.high_at_tick)
             cycles.halves[1]++;
     }
     return cycles.whole;

@@ -5,6 +5,8 @@
 
 #include "hal/board.h"
 
+C_LINKAGE_BEGIN
+
 #define CYCLES_PER_MS (F_CPU / 1000)
 #define US_TO_CYCLES(us) ((uint32_t)(us)*CYCLES_PER_MS / 1000)
 
@@ -18,7 +20,7 @@ uint32_t clock_cycles(void);
 uint16_t clock_ms(void);
 
 // Timer1 itself: the low half of clock_cycles().
-ALWAYS_INLINE uint16_t clock_count(void)
+static inline uint16_t clock_count(void)
 {
     uint16_t count;
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
@@ -59,3 +61,5 @@ ALWAYS_INLINE bool clock_every(uint8_t *last_ms, uint8_t period_ms)
     *last_ms += period_ms;
     return true;
 }
+
+C_LINKAGE_END

@@ -6,6 +6,10 @@
 
 #ifdef __AVR__
 #include <avr/io.h>
+
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
 #define EEPROM_BYTES (E2END + 1)
 #endif
 
@@ -13,3 +17,5 @@ bool eeprom_is_busy(void);
 // Both wait if it is busy. A byte that is right already is not written again.
 uint8_t eeprom_get(uint16_t address);
 void eeprom_put(uint16_t address, uint8_t byte);
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 #include "hal/interrupt.h"
 #include "hal/pin.h"
 
+C_LINKAGE_BEGIN
+
 ALWAYS_INLINE void idle_wake(void)
 {
     // One instruction whatever the compiler's flags, since ISRs change the other bits.
@@ -16,3 +18,5 @@ void idle_power_down(void);
 
 // Returns at the next millisecond tick at the latest.
 void idle_wait(void);
+
+C_LINKAGE_END

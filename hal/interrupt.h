@@ -5,11 +5,13 @@
 
 #include "hal/board.h"
 
+C_LINKAGE_BEGIN
+
 // One call in an ISR makes it save a dozen registers every time. So a long and rare branch is
 // called out of the compiler's sight. It runs with interrupts on, and leaves them on.
 #if FLASHEND > 0x3FFF
 #define RARE_BRANCH(name) __attribute__((interrupt)) static void __vector_##name(void)
-#define TAKE_RARE_BRANCH(name) __asm__ volatile("call %x0" ::"i"(__vector_##name) : "memory")
+#define TAKE_RARE_BRANCH(name) __asm__ volatile(ASM_CALL "%x0" ::"i"(__vector_##name) : "memory")
 #else
 // On a small chip the branches share the code that saves the registers: 20 cycles for 60 bytes
 // each. Calls the function in Z with interrupts on, and keeps every register but Z. Weak, so that
@@ -26,7 +28,7 @@ __attribute__((naked, weak)) void interrupt_call(void)
 #define TAKE_RARE_BRANCH(name)                                                                     \
     do {                                                                                           \
         void (*branch)(void) = rare_##name;                                                        \
-        __asm__ volatile("call %x1" : "+z"(branch) : "i"(interrupt_call) : "memory");              \
+        __asm__ volatile(ASM_CALL "%x1" : "+z"(branch) : "i"(interrupt_call) : "memory");          \
     } while (0)
 #endif
 
@@ -63,3 +65,5 @@ ALWAYS_INLINE void nesting_end(uint8_t masked)
     if (masked & _BV(ICIE1))
         TIMSK1 |= _BV(ICIE1);
 }
+
+C_LINKAGE_END

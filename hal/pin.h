@@ -8,20 +8,35 @@
 struct pin {
     volatile uint8_t *registers; // PINx; DDRx and PORTx follow it
     uint8_t mask;
+    bool inverted;
 };
 
-#define PIN(port, bit) ((struct pin){&PIN##port, 1 << (bit)})
+#define PIN(port, bit) ((struct pin){&PIN##port, 1 << (bit), false})
+// It reads as false, and writing to it does nothing.
+#define NO_PIN ((struct pin){&PINB, 0, false})
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+ALWAYS_INLINE struct pin pin_inverted_if(bool inverted, struct pin pin)
+{
+    pin.inverted = inverted;
+    return pin;
+}
 
 ALWAYS_INLINE bool pin_read(struct pin pin)
 {
+    if (!pin.mask)
+        return false;
+    if (pin.inverted)
+        return !(pin.registers[0] & pin.mask);
     return pin.registers[0] & pin.mask;
 }
 
 // On an input this switches the pull-up.
 ALWAYS_INLINE void pin_write(struct pin pin, bool high)
 {
-    if (high)
+    if (!pin.mask)
+        return;
+    if (high != pin.inverted)
         pin.registers[2] |= pin.mask;
     else
         pin.registers[2] &= (uint8_t)~pin.mask;
@@ -31,11 +46,13 @@ ALWAYS_INLINE void pin_write(struct pin pin, bool high)
 ALWAYS_INLINE void pin_make_output(struct pin pin, bool high)
 {
     pin_write(pin, high);
-    pin.registers[1] |= pin.mask;
+    if (pin.mask)
+        pin.registers[1] |= pin.mask;
 }
 
 ALWAYS_INLINE void pin_make_input(struct pin pin, bool pull_up)
 {
-    pin.registers[1] &= (uint8_t)~pin.mask;
+    if (pin.mask)
+        pin.registers[1] &= (uint8_t)~pin.mask;
     pin_write(pin, pull_up);
 }

@@ -7,6 +7,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 // Starts Timer1 from 0, and notes from now on whether the wire moves.
 void wire_watch(bool on_pwm);
 bool wire_has_stirred(void);
@@ -38,3 +42,5 @@ bool wire_stop_is_good(void);
 void wire_begin_reply(void);
 void wire_put(uint8_t byte, uint16_t pause_ticks);
 void wire_finish_reply(void);
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 
 #include "hal/board.h"
 
+C_LINKAGE_BEGIN
+
 // A format is one choice of data bits, plus any of the options.
 enum port_format {
     PORT_5_BITS = 0x00,
@@ -17,6 +19,11 @@ enum port_format {
     PORT_INVERT_RX = 0x40, // only where PORT_B_CAN_INVERT
     PORT_INVERT_TX = 0x80,
 };
+
+// SWAN's, through the board's own stages.
+#define SWAN_PORT_FORMAT                                                                           \
+    (PORT_8_BITS | PORT_TWO_STOP_BITS | (TACH_INVERTED ? PORT_INVERT_RX : 0) |                     \
+     (DEV_TX_INVERTED ? PORT_INVERT_TX : 0))
 
 // What port_x_received() is told about a byte.
 enum port_status {
@@ -90,3 +97,5 @@ void port_b_received(uint8_t byte, uint8_t status);
 void port_b_send_break(void);
 // The same, if PORT_A_SENDS_BREAKS is defined. Port B must then be left out.
 void port_a_send_break(void);
+
+C_LINKAGE_END

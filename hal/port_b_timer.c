@@ -9,8 +9,6 @@
 #include "hal/idle.h"
 #include "hal/port.h"
 
-_Static_assert(TICK_TIMER == 0, "the decoder runs from Timer0");
-
 enum { HIGH_AT_MATCH = _BV(COM1A1) | _BV(COM1A0), LOW_AT_MATCH = _BV(COM1A1) };
 enum { START_LEAD_CYCLES = 32, BREAK_BITS = 13 };
 
@@ -92,7 +90,7 @@ static void finish_sending(void)
 {
     TIMSK1 &= (uint8_t)~_BV(OCIE1A);
     if (SHAPE.format & PORT_RS485) {
-        pin_write(PIN_DE, false);
+        pin_write(LINE_DE, false);
         start_receiver();
     }
     idle_wake();
@@ -178,8 +176,7 @@ ISR(TIMER1_COMPA_vect, ISR_NAKED)
         "rjmp 3f                   \n"
         "pop  r24                  \n"
         "reti                      \n"
-        "3: pop r24                \n"
-        "jmp  %x[fetch]            \n" ::[match] "n"(&OCR1A),
+        "3: pop r24                \n" ASM_JUMP "%x[fetch]           \n" ::[match] "n"(&OCR1A),
         [control] "n"(&TCCR1A), [cycles] "i"(&line.bit_cycles), [bits] "i"(&tx.bits),
         [next] "i"(&tx.next_bits), [at] "i"(&tx.next_match), [turns] "i"(&tx.idle_turns),
         [zero] "i"(&line.zero_at_match), [one] "i"(&line.one_at_match), [no_bits] "n"(NO_BITS),
@@ -209,7 +206,7 @@ void port_b_start_sending(void)
         return;
     if (SHAPE.format & PORT_RS485) {
         capture_stop();
-        pin_write(PIN_DE, true);
+        pin_write(LINE_DE, true);
     }
     launch(first);
 }
@@ -288,8 +285,9 @@ static void wake_decoder_in_time(void)
         counts += (int16_t)(rx.sample_at - clock_count()) / TICK_PRESCALE;
     uint8_t wait = counts > MOST ? MOST : counts < FEWEST ? FEWEST : (uint8_t)counts;
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
-        uint8_t to_top = TICK_COUNTS - TCNT0;
-        OCR0B = (uint8_t)(wait - to_top + (wait < to_top ? (uint8_t)TICK_COUNTS : 0));
+        uint8_t to_top = TICK_COUNTS - NUMBERED(TCNT, TICK_TIMER, );
+        NUMBERED(OCR, TICK_TIMER, B) =
+            (uint8_t)(wait - to_top + (wait < to_top ? (uint8_t)TICK_COUNTS : 0));
     }
 }
 
@@ -300,12 +298,12 @@ RARE_BRANCH(decode)
 }
 
 // All of it is a rare branch, so that even saving the registers can be interrupted.
-ISR(TIMER0_COMPB_vect)
+ISR(NUMBERED(TIMER, TICK_TIMER, _COMPB_vect))
 {
-    TIMSK0 = _BV(OCIE0A);
+    TICK_INTERRUPTS = _BV(OCIE0A);
     TAKE_RARE_BRANCH(decode);
     cli();
-    TIMSK0 = _BV(OCIE0A) | _BV(OCIE0B);
+    TICK_INTERRUPTS = _BV(OCIE0A) | _BV(OCIE0B);
 }
 
 void port_b_open(uint16_t bit_cycles, uint8_t format)
@@ -317,26 +315,28 @@ void port_b_open(uint16_t bit_cycles, uint8_t format)
     TCCR1A = line.one_at_match = format & PORT_INVERT_TX ? LOW_AT_MATCH : HIGH_AT_MATCH;
     TCCR1C = _BV(FOC1A);
     line.zero_at_match = line.one_at_match ^ (HIGH_AT_MATCH ^ LOW_AT_MATCH);
-    if (format & PORT_RS485)
-        pin_make_output(PIN_DE, false);
+    if (format & PORT_RS485) {
+        pin_make_output(LINE_DE, false);
+        pin_make_output(LINE_RE, true);
+    }
 
     start_receiver();
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
         wake_decoder_in_time();
-        TIMSK0 = _BV(OCIE0A) | _BV(OCIE0B);
+        TICK_INTERRUPTS = _BV(OCIE0A) | _BV(OCIE0B);
     }
 }
 
 void port_b_close(void)
 {
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
-        TIMSK0 = _BV(OCIE0A);
+        TICK_INTERRUPTS = _BV(OCIE0A);
         TIMSK1 &= (uint8_t)~_BV(OCIE1A);
-        TCCR1A = HIGH_AT_MATCH;
+        TCCR1A = DEV_TX_INVERTED ? LOW_AT_MATCH : HIGH_AT_MATCH;
         TCCR1C = _BV(FOC1A);
     }
-    pin_make_output(PIN_DEV_TX, true);
+    pin_make_output(PIN_DEV_TX, !DEV_TX_INVERTED);
     if (SHAPE.format & PORT_RS485)
-        pin_write(PIN_DE, false);
+        pin_write(LINE_DE, false);
     capture_stop();
 }

@@ -11,7 +11,7 @@ ISR(USART1_RX_vect)
 {
     uint8_t status = STATUS & PORT_ERRORS;
     uint8_t byte = DATA;
-    if (!(drives_enable && shifting))
+    if (!(DRIVES_ENABLE && shifting))
         port_b_received(byte, status);
 }
 

@@ -4,6 +4,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 void rx_edges_start(void);
 
 // The image provides both. They run in interrupt context with interrupts on, never nested.
@@ -11,3 +15,5 @@ void rx_edges_start(void);
 // It must be short and call nothing. For longer work it returns true, and rx_edge_work() runs.
 bool rx_edge(bool level, uint16_t eighths);
 void rx_edge_work(void);
+
+C_LINKAGE_END

@@ -4,6 +4,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 enum { STEPS_MOST_RUNS = 8 };
 
 void steps_open(void);
@@ -14,3 +18,5 @@ void steps_flush(void);
 bool steps_are_done(void);
 // How many have been made since the last call.
 uint8_t steps_take_count(void);
+
+C_LINKAGE_END

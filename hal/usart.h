@@ -16,7 +16,13 @@ _Static_assert(PORT_BAD_PARITY == _BV(UPE0) && PORT_OVERRUN == _BV(DOR0) &&
                "the port's constants are the USART's own bits");
 
 static volatile bool shifting;
-static bool drives_enable;
+static bool is_rs485;
+
+// An image that never opens a port with PORT_RS485 saves flash by defining this as 0.
+#ifndef PORTS_KNOW_RS485
+#define PORTS_KNOW_RS485 1
+#endif
+#define DRIVES_ENABLE (PORTS_KNOW_RS485 && is_rs485)
 
 // Single speed where it will do: it takes twice as many samples.
 static void set_rate(uint16_t bit_cycles)
@@ -34,9 +40,11 @@ static void set_rate(uint16_t bit_cycles)
 void PORT(open)(uint16_t bit_cycles, uint8_t format)
 {
     PORT(close)();
-    drives_enable = format & PORT_RS485;
-    if (drives_enable)
-        pin_make_output(PIN_DE, false);
+    is_rs485 = format & PORT_RS485;
+    if (DRIVES_ENABLE) {
+        pin_make_output(LINE_DE, false);
+        pin_make_output(LINE_RE, true);
+    }
     set_rate(bit_cycles);
     FORMAT = format & (uint8_t) ~(PORT_RS485 | PORT_INVERT_RX | PORT_INVERT_TX);
     CONTROL = _BV(RXEN0) | _BV(TXEN0) | _BV(RXCIE0) | _BV(TXCIE0);
@@ -47,8 +55,8 @@ void PORT(close)(void)
     pin_make_output(TX_PIN, true);
     CONTROL = 0;
     shifting = false;
-    if (drives_enable)
-        pin_write(PIN_DE, false);
+    if (DRIVES_ENABLE)
+        pin_write(LINE_DE, false);
 }
 
 INLINED_AT_LINK void PORT(start_sending)(void)
@@ -70,8 +78,8 @@ ISR(NUMBERED(USART, USART_NUMBER, _UDRE_vect))
         CONTROL &= (uint8_t)~_BV(UDRIE0);
         return;
     }
-    if (drives_enable)
-        pin_write(PIN_DE, true);
+    if (DRIVES_ENABLE)
+        pin_write(LINE_DE, true);
     DATA = (uint8_t)byte;
     // If the wire ran dry before this byte, that must not count as the end.
     STATUS = (STATUS & _BV(U2X0)) | _BV(TXC0);
@@ -80,8 +88,8 @@ ISR(NUMBERED(USART, USART_NUMBER, _UDRE_vect))
 
 ISR(NUMBERED(USART, USART_NUMBER, _TX_vect))
 {
-    if (drives_enable)
-        pin_write(PIN_DE, false);
+    if (DRIVES_ENABLE)
+        pin_write(LINE_DE, false);
     shifting = false;
     idle_wake();
 }

@@ -16,7 +16,7 @@ static void configure(uint8_t control)
                      "r"((uint8_t)(_BV(WDCE) | _BV(WDE))), "r"(control));
 }
 
-#ifdef RESTART_PORTS
+#if defined(BOARD_BOOTLOADER) || defined(RESTART_PORTS)
 // After a watchdog reset the old Nano bootloader loops for ever, and the others wipe MCUSR. So the
 // first time-out is an interrupt, which starts the image afresh without them. If that cannot run,
 // the second time-out is a reset.
@@ -29,7 +29,7 @@ static volatile uint16_t restart_mark __attribute__((section(".noinit")));
 // Undoes what hal/ sets up. The start-up code sees to the stack and the variables.
 __attribute__((noreturn, used)) static void restart(void)
 {
-    RESTART_PORTS(RELEASE_PORT)
+    CHIP_PORTS(RELEASE_PORT)
     UCSR0B = 0;
 #if PORT_B_IS_USART
     UCSR1B = 0;
@@ -39,17 +39,17 @@ __attribute__((noreturn, used)) static void restart(void)
     TIMSK0 = TIMSK1 = TIMSK2 = 0;
     TCNT0 = TCNT2 = 0;
     TCNT1 = 0;
-    PCICR = PCMSK0 = ADCSRA = SMCR = GPIOR0 = 0;
+    PCICR = PCMSK0 = EIMSK = ADCSRA = SMCR = GPIOR0 = 0;
     PCIFR = _BV(PCIF0) | _BV(PCIF1) | _BV(PCIF2);
     restart_mark = RESTARTED;
-    __asm__ volatile("jmp __init");
+    __asm__ volatile(ASM_JUMP "__init" ::);
     __builtin_unreachable();
 }
 
 // It needs no stack, and does not trust the zero register.
 ISR(WDT_vect, ISR_NAKED)
 {
-    __asm__ volatile("clr __zero_reg__\n\tjmp %x0" ::"i"(restart));
+    __asm__ volatile("clr __zero_reg__\n\t" ASM_JUMP "%x0" ::"i"(restart));
 }
 
 static uint8_t take_cause(void)

@@ -3,6 +3,10 @@
 
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
+C_LINKAGE_BEGIN
+
 // Call it first: after a watchdog reset the period is only 16 ms.
 void watchdog_start(void);
 
@@ -18,3 +22,5 @@ static inline void watchdog_feed(void)
 {
     __asm__ volatile("wdr");
 }
+
+C_LINKAGE_END

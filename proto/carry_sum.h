@@ -3,6 +3,8 @@
 
 #include "proto/portable.h"
 
+C_LINKAGE_BEGIN
+
 // A sum XOR its checksum, which is its inverse. Adding the two would also pass 0xFF for 0x00,
 // and 0xFF is what a glitch on the wire reads as.
 enum { CARRY_SUM_GOOD = 0xFF };
@@ -20,3 +22,5 @@ static inline uint8_t carry_sum_add(uint8_t sum, uint8_t byte)
                (~((v) >> 1 ^ (v) >> 3 ^ (v) >> 4 ^ (v) >> 5) & 1) << 7))
 
 uint8_t with_parity(uint8_t six_bits);
+
+C_LINKAGE_END

@@ -5,10 +5,32 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if defined(__AVR__) && defined(__FLASH)
-#define FLASH __flash
-#else
+// FLASH keeps a table out of RAM, and IN_FLASH marks a pointer to one. C++ has no such pointers:
+// it can hand its tables to our functions, but must read them with avr-libc's pgm_read_byte().
+#if !defined(__AVR__)
 #define FLASH
+#define IN_FLASH
+#elif defined(__cplusplus)
+#define FLASH __attribute__((__progmem__))
+#define IN_FLASH
+#elif defined(__STRICT_ANSI__)
+#error "fanwire's tables need __flash: compile with -std=gnu11"
+#elif defined(BUILT_WITH_NO_IVOPTS)
+#define FLASH __flash
+#define IN_FLASH __flash
+#else
+// In a loop, avr-gcc 12's pass "ivopts" can make a read of flash one of RAM. It leaves a volatile
+// read alone. Our own build turns the pass off instead, so that constant tables still fold away.
+#define FLASH volatile __flash
+#define IN_FLASH volatile __flash
+#endif
+
+#ifdef __cplusplus
+#define C_LINKAGE_BEGIN extern "C" {
+#define C_LINKAGE_END }
+#else
+#define C_LINKAGE_BEGIN
+#define C_LINKAGE_END
 #endif
 
 // Where the compiler would rather copy a function, and the copies cost flash.

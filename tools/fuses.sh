@@ -11,35 +11,43 @@ refuse() {
     exit 1
 }
 
-oscillator=crystal
+case $OSCILLATOR in
+'' | crystal | resonator) ;;
+*) refuse "OSCILLATOR is crystal or resonator, not '$OSCILLATOR'" ;;
+esac
+[ "$BOARD_OSCILLATOR" != internal ] || [ -z "$OSCILLATOR" ] ||
+    refuse "The board file says that this board has no $OSCILLATOR"
+named=${OSCILLATOR:-$BOARD_OSCILLATOR}
+oscillator=${named:-crystal}
 if [ "$IMAGE" = fan-swan ]; then
-    oscillator=resonator BOOTLOADER=none
+    oscillator=${named:-resonator} BOOTLOADER=none
 fi
-oscillator=${OSCILLATOR:-$oscillator}
 
-# These two start-up times add no delay, since brown-out detection waits for the supply.
+# These start-up times add no delay, since brown-out detection waits for the supply.
+source="an external $oscillator"
 case $oscillator in
 crystal) low=$((0xDF)) start_cycles=16384 ;;
 resonator) low=$((0xEE)) start_cycles=1024 ;;
-*) refuse "OSCILLATOR is crystal or resonator, not '$oscillator'" ;;
+internal) low=$((0xC2)) start_cycles=6 source="the internal oscillator" ;;
 esac
 # Over 16 MHz, only the full-swing oscillator will do.
 [ "$clock_hz" -le 16000000 ] || low=$((low & ~0x08))
 
-brown_out=4 volts=4.3
-[ "$clock_hz" -gt 10000000 ] || [ "$chip" = atmega2560 ] || brown_out=5 volts=2.7
+# The higher level is for a chip that needs it, and may lie as high as 4.5 V.
+brown_out=5 volts=2.7
+if [ "$clock_hz" -gt "$HZ_AT_2700_MV" ] && [ "$MILLIVOLTS" -gt 4500 ]; then
+    brown_out=4 volts=4.3
+fi
 
-# ISP and EESAVE on. `kept` marks the bits of the high fuse that stay as the chip has them.
-high=$((0xD7)) extended=$((0xF8 | brown_out)) kept=0 boot="at the image: no bootloader"
-case $chip in
-atmega168pa) high=$((0xD0 | brown_out)) extended=$((0xF9)) ;;
-atmega324pa) kept=$((0x40)) ;; # JTAG
-esac
-[ "$BOOTLOADER" = none ] || kept=$((kept | 0x07)) boot="as now, so a bootloader stays in use"
+# The two other fuses are alike but for their low three bits: one has the brown-out level there,
+# and one says where the chip starts. In the high one, ISP and EESAVE are on.
+high=$((0xD0)) extended=$((0xF8)) no_boot_bits=7 boot="at the image: no bootloader"
+[ "$BROWN_OUT_FUSE" = extended ] || no_boot_bits=1
+[ "$BOOTLOADER" = none ] || boot="as now, so a bootloader stays in use"
 
 cat <<PLAN
 Fuses for an $chip at $clock_hz Hz:
-  clock      an external $oscillator, running after $start_cycles cycles ($((start_cycles * 1000000 / clock_hz)) us)
+  clock      $source, running after $start_cycles cycles ($((start_cycles * 1000000 / clock_hz)) us)
   brown-out  reset under $volts V, so the supply must be above that
   EEPROM     kept across flashing
   start      $boot
@@ -60,14 +68,22 @@ now=$("$@" -qq -U lfuse:r:-:h -U hfuse:r:-:h -U efuse:r:-:h) || refuse "Cannot r
 { read -r low_now && read -r high_now && read -r extended_now; } <<FUSES
 $now
 FUSES
-high=$((high & ~kept | high_now & kept))
-[ "$BOOTLOADER" = none ] || [ $((high_now & 1)) = 0 ] ||
+[ "$KEEPS_JTAG" = 0 ] || high=$((high & ~0x40 | high_now & 0x40))
+boot_bits=$((high_now & 7))
+[ "$BROWN_OUT_FUSE" = extended ] || boot_bits=$((extended_now & 7))
+[ "$BOOTLOADER" != none ] || boot_bits=$no_boot_bits
+if [ "$BROWN_OUT_FUSE" = extended ]; then
+    high=$((high | boot_bits)) extended=$((extended | brown_out))
+else
+    high=$((high | brown_out)) extended=$((extended | boot_bits))
+fi
+[ "$BOOTLOADER" = none ] || [ $((boot_bits & 1)) = 0 ] ||
     echo "This chip starts at the image now, and will go on so. To use a bootloader, burn one first."
 printf '%-8s low 0x%02X, high 0x%02X, extended 0x%02X\n' \
     Now: "$low_now" "$high_now" "$extended_now" 'To set:' "$low" "$high" "$extended"
 
 # A chip that waits for a crystal it lacks no longer answers ISP.
-[ $((low_now & 0x0F)) -ge 6 ] || [ -n "$OSCILLATOR" ] ||
+[ $((low_now & 0x0F)) -ge 6 ] || [ -n "$named" ] ||
     refuse "This chip runs on no crystal now, and would stop without one. If it has one, say OSCILLATOR=crystal or OSCILLATOR=resonator"
 
 if [ "$CONFIRM" != yes ]; then

@@ -6,6 +6,7 @@
 #include "firmware/bridge/pa_packets.h"
 #include "firmware/bridge/terminal.h"
 #include "firmware/fan/tach.h"
+#include "firmware/parts.h"
 #include "firmware/swan_port.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
@@ -34,16 +35,16 @@ void bus_start(void)
 
 void bus_select(enum bus bus)
 {
-    if (open_bus == BUS_LIN)
+    if (HAS_BRIDGE_LIN && open_bus == BUS_LIN)
         lin_bus_stop();
-    if (open_bus == BUS_SWAN)
+    if (HAS_BRIDGE_SWAN && open_bus == BUS_SWAN)
         swan_port_abandon();
     tach_stop();
     port_b_close();
     open_bus = bus;
     pin_make_output(PIN_SELECT_0, front_ends[bus] & 1);
     pin_make_output(PIN_SELECT_1, front_ends[bus] & 2);
-    pin_make_output(PIN_LIN_EN, front_ends[bus] == TO_LIN);
+    pin_make_output(LINE_LIN_EN, front_ends[bus] == TO_LIN);
 }
 
 void bus_require(enum bus bus)
@@ -87,17 +88,17 @@ void bus_open(enum bus bus, uint32_t baud, uint8_t format)
 int16_t port_b_next_byte(void)
 {
     uint8_t bus = open_bus;
-    return bus == BUS_SWAN  ? swan_link_next_byte(&swan_master.link)
-           : bus == BUS_LIN ? lin_master_next_byte(&lin_master)
-                            : exchange_next_byte();
+    return HAS_BRIDGE_SWAN && bus == BUS_SWAN ? swan_link_next_byte(&swan_master.link)
+           : HAS_BRIDGE_LIN && bus == BUS_LIN ? lin_master_next_byte(&lin_master)
+                                              : exchange_next_byte();
 }
 
 void port_b_received(uint8_t byte, uint8_t status)
 {
     bool damaged = status & PORT_ERRORS;
-    if (open_bus == BUS_SWAN)
+    if (HAS_BRIDGE_SWAN && open_bus == BUS_SWAN)
         swan_link_receive(&swan_master.link, byte, damaged);
-    else if (open_bus == BUS_LIN)
+    else if (HAS_BRIDGE_LIN && open_bus == BUS_LIN)
         lin_bus_receive(byte, damaged);
     else
         exchange_receive(byte, damaged);
@@ -107,15 +108,15 @@ void bus_poll(void)
 {
     enum { PULSES_PER_TURN = 2 };
     watchdog_feed();
-    if (open_bus == BUS_SWAN) {
+    if (HAS_BRIDGE_SWAN && open_bus == BUS_SWAN) {
         tach_poll(PULSES_PER_TURN);
         swan_port_poll();
         pwm_dither();
-    } else if (open_bus == BUS_LIN) {
+    } else if (HAS_BRIDGE_LIN && open_bus == BUS_LIN) {
         lin_bus_poll();
-    } else if (open_bus == BUS_LIN_LISTEN) {
+    } else if (HAS_BRIDGE_LIN && open_bus == BUS_LIN_LISTEN) {
         lin_listen_poll();
-    } else if (open_bus == BUS_PA) {
+    } else if (HAS_BRIDGE_PA && open_bus == BUS_PA) {
         pa_packets_poll();
     }
 }
@@ -152,6 +153,7 @@ void bus_command_begins(void)
 void bus_command_ends(void)
 {
     pin_write(PIN_BUSY, false);
-    lin_bus_release();
+    if (HAS_BRIDGE_LIN)
+        lin_bus_release();
     exchange.listening = false; // the scratch memory is the line again
 }

@@ -129,7 +129,7 @@ static void close_link(void)
     if (swan_master.written)
         bus_pause_ms(timing.hold_ms);
     bus_select(BUS_NONE);
-    pin_write(PIN_DRV_POWER, false);
+    pin_write(LINE_DRV_POWER, false);
     bus_pause_ms(timing.off_ms);
 }
 

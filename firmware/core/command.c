@@ -13,7 +13,7 @@ OUT_OF_LINE static bool has_lasted(uint16_t steps, uint16_t limit_ms)
 
 static uint8_t source_of(const struct command *command, const struct registers *table)
 {
-    uint8_t source = table->source;
+    uint8_t source = SETTING_OF(table, source);
     return source == SOURCE_BUS && command->bus == COMMAND_BUS_NONE ? SOURCE_EXTERNAL : source;
 }
 
@@ -31,8 +31,8 @@ static void leave_to_source(struct command *command, struct registers *table,
     uint8_t source = command->source = source_of(command, table);
     uint8_t mode = source == SOURCE_EXTERNAL ? MODE_EXTERNAL
                    : source == SOURCE_CURVE  ? MODE_CURVE
-                                             : table->power_on_mode;
-    command_resume(command, table, origin, mode, table->power_on_target);
+                                             : SETTING_OF(table, power_on_mode);
+    command_resume(command, table, origin, mode, SETTING_OF(table, power_on_target));
 }
 
 void command_power_on(struct command *command, struct registers *table)
@@ -60,7 +60,7 @@ void command_give_target(struct command *command, struct registers *table, uint1
 
 void command_follow_source(struct command *command, struct registers *table)
 {
-    if (source_of(command, table) != command->source)
+    if (HAS_ALL_SETTINGS && source_of(command, table) != command->source)
         leave_to_source(command, table, command_is_sleep(command) ? ORIGIN_SLEEP : ORIGIN_SOURCE);
 }
 
@@ -92,16 +92,17 @@ bool command_is_sleep_due(const struct command *command)
     return command_is_sleep(command) && is_bus_idle(command);
 }
 
-static bool is_master_lost(const struct command *command)
+static bool is_master_lost(const struct command *command, const struct registers *table)
 {
-    bool watched = command->source == SOURCE_BUS || command->origin == ORIGIN_BUS;
+    bool watched = (HAS_ALL_SETTINGS ? command->source : source_of(command, table)) == SOURCE_BUS ||
+                   command->origin == ORIGIN_BUS;
     return watched && has_lasted(command->silent_steps, command->timeout_ms);
 }
 
 static bool silence_means_sleep(const struct command *command, const struct registers *table,
                                 bool lost)
 {
-    uint8_t rule = table->lin_idle_sleep;
+    uint8_t rule = SETTING_OF(table, lin_idle_sleep);
     return command->bus == COMMAND_BUS_LIN && is_bus_idle(command) &&
            (rule == SLEEP_ALWAYS ||
             (rule == SLEEP_FOR_NO_FAIL_SAFE && lost && !table->fail_safe_duty));
@@ -111,7 +112,7 @@ struct demand command_decide(struct command *command, struct registers *table)
 {
     count_up(&command->silent_steps);
     count_up(&command->steps_since_start);
-    bool lost = is_master_lost(command);
+    bool lost = is_master_lost(command, table);
     if (silence_means_sleep(command, table, lost))
         command_sleep(command, table);
 
@@ -121,7 +122,8 @@ struct demand command_decide(struct command *command, struct registers *table)
         causes |= CAUSE_NO_COMMAND;
         lost |= has_lasted(command->steps_since_start, table->bus_timeout_ms);
     }
-    if (table->mode == MODE_CURVE && (!table->ntc_fitted || table->causes & NTC_LOST_CAUSES))
+    if (!is_mode_built_in(table->mode) || (HAS_CURVE && table->mode == MODE_CURVE &&
+                                           (!table->ntc_fitted || table->causes & NTC_LOST_CAUSES)))
         lost = true;
 
     if (lost)

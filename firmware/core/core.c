@@ -48,17 +48,17 @@ static void clear_faults(struct core *core, struct registers *table)
 static uint16_t faults_of(uint16_t causes)
 {
     uint16_t faults = 0;
-    if (causes & CAUSE_LOW_SUPPLY)
+    if (HAS_SUPPLY && causes & CAUSE_LOW_SUPPLY)
         faults |= 0x0001;
     if (causes & ROTOR_FAULT_CAUSES)
         faults |= 0x0004;
-    if (causes & CAUSE_OVERHEAT)
+    if (HAS_NTC && causes & CAUSE_OVERHEAT)
         faults |= 0x0008;
-    if (causes & CAUSE_HIGH_CURRENT)
+    if (HAS_CURRENT && causes & CAUSE_HIGH_CURRENT)
         faults |= 0x0010;
-    if (causes & CAUSE_PROFILE_FAILED)
+    if (HAS_SWAN && causes & CAUSE_PROFILE_FAILED)
         faults |= 0x0100;
-    if (causes & NTC_LOST_CAUSES)
+    if (HAS_NTC && causes & NTC_LOST_CAUSES)
         faults |= 0x0200;
     return faults;
 }
@@ -79,11 +79,12 @@ void core_step(struct core *core, struct registers *table, const struct tach_rea
 
     struct rotor_inputs inputs;
     inputs.demand = command_decide(&core->command, table);
-    core->supply_on =
-        inputs.demand.value || !(command_is_sleep(&core->command) || table->stop_cuts_supply);
+    if (HAS_SUPPLY_SWITCH)
+        core->supply_on = inputs.demand.value || !(command_is_sleep(&core->command) ||
+                                                   SETTING_OF(table, stop_cuts_supply));
     if (lent)
         inputs.demand.value = 0;
-    inputs.reachable = core->supply_on && !lent;
+    inputs.reachable = (!HAS_SUPPLY_SWITCH || core->supply_on) && !lent;
     inputs.verdict =
         health_judge(&core->health, table, &core->rotor.drive, tach, inputs.demand.value);
     inputs.reading_rpm = tach->rpm;

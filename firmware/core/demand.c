@@ -32,21 +32,25 @@ static uint16_t curve_percent(int16_t temperature, const struct registers *table
 
 struct demand demand_of_mode(struct demand_memory *memory, const struct registers *table)
 {
-    memory->temperature = held_temperature(memory->temperature, table);
-    memory->input_on = table->input >= (memory->input_on ? INPUT_OFF_PERCENT : INPUT_ON_PERCENT);
+    if (HAS_CURVE)
+        memory->temperature = held_temperature(memory->temperature, table);
+    if (HAS_INPUT)
+        memory->input_on =
+            table->input >= (memory->input_on ? INPUT_OFF_PERCENT : INPUT_ON_PERCENT);
 
     uint8_t mode = table->mode;
     struct demand demand = {mode == MODE_RPM, mode == MODE_STOP ? 0 : table->target};
-    if (mode >= MODE_CURVE) {
-        demand.is_rpm = table->percent_of;
-        demand.value = mode == MODE_CURVE ? curve_percent(memory->temperature, table)
-                       : memory->input_on ? table->input
-                                          : 0;
+    if (mode >= MODE_CURVE && (is_mode_built_in(MODE_CURVE) || is_mode_built_in(MODE_EXTERNAL))) {
+        demand.is_rpm = SETTING_OF(table, percent_of);
+        demand.value = HAS_CURVE && mode == MODE_CURVE ? curve_percent(memory->temperature, table)
+                       : HAS_INPUT && memory->input_on ? table->input
+                                                       : 0;
         if (demand.is_rpm)
-            demand.value = scale(demand.value, table->most_rpm, FULL_PERCENT);
+            demand.value = scale(demand.value, SETTING_OF(table, most_rpm), FULL_PERCENT);
     }
     if (demand.is_rpm && demand.value)
-        demand.value = larger(demand.value, table->least_rpm);
-    demand.value = smaller(demand.value, demand.is_rpm ? table->most_rpm : FULL_PERCENT);
+        demand.value = larger(demand.value, SETTING_OF(table, least_rpm));
+    demand.value =
+        smaller(demand.value, demand.is_rpm ? SETTING_OF(table, most_rpm) : FULL_PERCENT);
     return demand;
 }

@@ -4,11 +4,6 @@
 
 #include "firmware/fan/registers.h"
 
-// A small chip's build makes this 0.
-#ifndef FEEDS_FORWARD
-#define FEEDS_FORWARD 1
-#endif
-
 enum { FEED_FORWARD_MEMORY = 8 };
 
 // Speeds are shares of known_rpm_100.

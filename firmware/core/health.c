@@ -81,7 +81,7 @@ static bool is_out_of_patience(const struct health *health, const struct registe
 {
     uint8_t patience = LONG_PATIENCE;
     uint16_t extra_steps = 0;
-    if (table->current_reading < DRIVEN_CURRENT_READING) {
+    if (!HAS_CURRENT || table->current_reading < DRIVEN_CURRENT_READING) {
         extra_steps = health->longest_start_steps;
         if (!extra_steps || health->last_rpm)
             patience = BLIND_PATIENCE;
@@ -198,7 +198,7 @@ static void watch_spans(struct health *health, struct registers *table, const st
 enum verdict health_judge(struct health *health, struct registers *table, const struct drive *drive,
                           const struct tach_reading *tach, bool should_turn)
 {
-    bool fitted = table->tach_fitted, running = drive->state == STATE_RUNNING;
+    bool fitted = has_tach(table), running = drive->state == STATE_RUNNING;
     if (health->steps_unpardonable)
         health->steps_unpardonable--;
     listen(health, drive, tach);

@@ -35,6 +35,7 @@ enum verdict {
     VERDICT_SLOW, // too slowly, it seems: give it full duty
 };
 
+#if HAS_FINE_HEALTH
 struct health {
     // The tach.
     uint16_t last_rpm; // believed or not
@@ -56,6 +57,11 @@ struct health {
 
     uint8_t steps_unpardonable;
 };
+#else
+struct health {
+    uint16_t best_rpm, least_duty_sent; // not kept
+};
+#endif
 
 // Call once in each step. It owns `rpm`, ROTOR_FAULT_CAUSES, CAUSE_CANNOT_REACH and
 // CAUSE_STILL_TURNING.

@@ -10,7 +10,14 @@ enum { COASTING_FIRST_DUTY = 3500 };
 enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
 // The loop's duty trembles, so it is at a limit from this near.
 enum { NEAR_LIMIT_DUTY = 200 };
+// Only the fine judge can tell a rotor that has too little duty from one that is blocked.
+enum { FINDS_FLOOR = HAS_FINE_HEALTH };
 enum { GIVEN_UP_REST_STEPS = 20000 / STEP_MS };
+
+static bool may_ramp(const struct registers *table)
+{
+    return HAS_ALL_SETTINGS || SETTING_OF(table, ramp_up) || SETTING_OF(table, ramp_down);
+}
 
 static void begin_ramp(struct rotor *rotor, const struct registers *table, bool is_rpm)
 {
@@ -22,7 +29,7 @@ static uint16_t follow_ramp(struct rotor *rotor, const struct registers *table, 
 {
     enum { STEP_SECONDS_X65536 = STEP_MS * 65536L / 1000 };
     bool rising = goal > rotor->ramped;
-    uint16_t rate = rising ? table->ramp_up : table->ramp_down;
+    uint16_t rate = rising ? SETTING_OF(table, ramp_up) : SETTING_OF(table, ramp_down);
     uint32_t stride_x65536 = (uint32_t)rate * STEP_SECONDS_X65536 + rotor->ramp_fraction;
     uint16_t stride = stride_x65536 >> 16;
     rotor->ramp_fraction = (uint16_t)stride_x65536;
@@ -39,28 +46,29 @@ OUT_OF_LINE static void raise_floor(struct rotor *rotor, uint16_t too_little_dut
 // 0 unless this fan's speeds are known.
 static uint16_t known_duty(const struct registers *table, uint16_t rpm)
 {
-    return FEEDS_FORWARD && feed_forward_has_speeds(table) ? feed_forward_duty(table, rpm) : 0;
+    return HAS_FEED_FORWARD && feed_forward_has_speeds(table) ? feed_forward_duty(table, rpm) : 0;
 }
 
 static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, int8_t quarters,
                            uint16_t least_duty)
 {
     uint16_t rpm = table->rpm, set_rpm = table->set_rpm, duty;
-    if (!table->tach_fitted) {
+    if (!has_tach(table)) {
         duty = known_duty(table, set_rpm);
-        return duty ? duty : scale(set_rpm, FULL_PERCENT, table->most_rpm);
+        return duty ? duty : scale(set_rpm, FULL_PERCENT, SETTING_OF(table, most_rpm));
     }
     // The loop would catch a rotor that runs down at the floor, and hide that it is too low.
-    if (rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)
+    if (FINDS_FLOOR && rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)
         speed_loop_hold_down(&rotor->loop);
     least_duty = larger(least_duty, SPEED_LOOP_LEAST_DUTY);
     duty = speed_loop_step(&rotor->loop, table, quarters, least_duty);
     // A fan that is asked for less than it can do swings about the duty at which it cuts out.
-    if (speed_loop_is_beaten(&rotor->loop) && duty < MOST_EDGE_DUTY)
+    if (FINDS_FLOOR && speed_loop_is_beaten(&rotor->loop) && duty < MOST_EDGE_DUTY)
         raise_floor(rotor, duty);
-    rotor->drive.pinned =
-        distance(rpm, set_rpm) > set_rpm / 32 &&
-        distance(duty, rpm < set_rpm ? FULL_PERCENT : least_duty) < NEAR_LIMIT_DUTY;
+    if (HAS_FINE_HEALTH)
+        rotor->drive.pinned =
+            distance(rpm, set_rpm) > set_rpm / 32 &&
+            distance(duty, rpm < set_rpm ? FULL_PERCENT : least_duty) < NEAR_LIMIT_DUTY;
     return duty;
 }
 
@@ -68,15 +76,20 @@ static uint16_t run(struct rotor *rotor, struct registers *table, const struct r
                     uint16_t least_duty)
 {
     struct demand demand = inputs->demand;
-    if (demand.is_rpm != rotor->is_rpm)
-        begin_ramp(rotor, table, demand.is_rpm);
-    uint16_t least = demand.is_rpm ? smaller(table->least_rpm, demand.value) : least_duty;
-    uint16_t value = rotor->ramped = larger(follow_ramp(rotor, table, demand.value), least);
+    uint16_t value = demand.value;
+    if (may_ramp(table)) {
+        if (demand.is_rpm != rotor->is_rpm)
+            begin_ramp(rotor, table, demand.is_rpm);
+        uint16_t least = demand.is_rpm ? smaller(SETTING_OF(table, least_rpm), value) : least_duty;
+        value = rotor->ramped = larger(follow_ramp(rotor, table, value), least);
+    }
     if (demand.is_rpm) {
         table->set_rpm = value;
         return hold_speed(rotor, table, inputs->quarters, least_duty);
     }
-    rotor->drive.pinned = larger(demand.value, table->least_duty) < rotor->floor_duty;
+    if (HAS_FINE_HEALTH)
+        rotor->drive.pinned =
+            larger(demand.value, SETTING_OF(table, least_duty)) < rotor->floor_duty;
     speed_loop_resume(&rotor->loop, value);
     return value;
 }
@@ -84,11 +97,11 @@ static uint16_t run(struct rotor *rotor, struct registers *table, const struct r
 // Only its tach wire may be broken, so in the end it rests at the fail-safe duty.
 static bool is_given_up(const struct drive *drive, const struct registers *table)
 {
-    return drive->failures > table->retries;
+    return drive->failures > SETTING_OF(table, retries);
 }
 
-OUT_OF_LINE static uint16_t kick(struct rotor *rotor, const struct registers *table,
-                                 const struct rotor_inputs *inputs)
+static uint16_t kick(struct rotor *rotor, const struct registers *table,
+                     const struct rotor_inputs *inputs)
 {
     const struct drive *drive = &rotor->drive;
     struct demand demand = inputs->demand;
@@ -98,15 +111,16 @@ OUT_OF_LINE static uint16_t kick(struct rotor *rotor, const struct registers *ta
     uint16_t duty = 0;
     if (is_given_up(drive, table) && !inputs->reading_rpm)
         duty = table->fail_safe_duty;
-    else if (!drive->failures && !table->ramp_up && (stirs || !inputs->reading_rpm))
+    else if (!drive->failures && !SETTING_OF(table, ramp_up) && (stirs || !inputs->reading_rpm))
         duty = demand.is_rpm ? known_duty(table, demand.value) : demand.value;
 
     // A fan that is known to answer late gets time to, before the kick rises.
-    uint16_t hold_steps = FEEDS_FORWARD ? 2 * steps_in(table->known_dead_ms) : 0;
+    uint16_t hold_steps = HAS_FEED_FORWARD ? 2 * steps_in(table->known_dead_ms) : 0;
     if (!stirs && rotor->kick_steps < MOST_KICK_STEPS &&
         drive->steps_in_state > hold_steps + KICK_HOLD_STEPS)
         rotor->kick_steps++;
-    return larger(duty, table->kick_duty) + rotor->kick_steps * rotor->kick_steps * KICK_RISE;
+    return larger(duty, SETTING_OF(table, kick_duty)) +
+           rotor->kick_steps * rotor->kick_steps * KICK_RISE;
 }
 
 static enum fan_state next_state(struct rotor *rotor, const struct registers *table,
@@ -121,18 +135,19 @@ static enum fan_state next_state(struct rotor *rotor, const struct registers *ta
     if (verdict == VERDICT_FAILED) {
         if (drive->failures < UINT8_MAX)
             drive->failures++;
-        rotor->floor_duty = 0;
+        if (FINDS_FLOOR)
+            rotor->floor_duty = 0;
         return STATE_RESTING;
     }
-    if (verdict == VERDICT_STARVED)
+    if (FINDS_FLOOR && verdict == VERDICT_STARVED)
         raise_floor(rotor, inputs->least_duty_sent);
 
     // A reading that has come back by itself is put to the test at once.
     if (drive->state != STATE_RESTING ||
         (drive->duty && inputs->reading_rpm && verdict == VERDICT_NONE))
         return STATE_STARTING;
-    uint16_t rest_steps =
-        is_given_up(drive, table) ? GIVEN_UP_REST_STEPS : steps_in(table->retry_pause_ms);
+    uint16_t rest_steps = is_given_up(drive, table) ? GIVEN_UP_REST_STEPS
+                                                    : steps_in(SETTING_OF(table, retry_pause_ms));
     return drive->steps_in_state >= rest_steps ? STATE_STARTING : STATE_RESTING;
 }
 
@@ -144,7 +159,8 @@ static void enter(struct rotor *rotor, const struct registers *table, enum fan_s
     drive->steps_in_state = rotor->kick_steps = 0;
     if (!drive->duty)
         drive->duty = COASTING_FIRST_DUTY;
-    begin_ramp(rotor, table, is_rpm);
+    if (may_ramp(table))
+        begin_ramp(rotor, table, is_rpm);
     speed_loop_resume(&rotor->loop, drive->duty);
 }
 
@@ -173,15 +189,18 @@ void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor
     if (state != drive->state)
         enter(rotor, table, state, inputs->demand.is_rpm);
 
-    uint16_t least_duty = larger(table->least_duty, rotor->floor_duty), duty = 0;
-    drive->pinned = state == STATE_STOPPED && !table->stop_duty;
-    if (!look(drive, inputs))
+    uint16_t least_duty =
+                 larger(SETTING_OF(table, least_duty), FINDS_FLOOR ? rotor->floor_duty : 0),
+             duty = 0;
+    if (HAS_FINE_HEALTH)
+        drive->pinned = state == STATE_STOPPED && !SETTING_OF(table, stop_duty);
+    if (HAS_FINE_HEALTH ? !look(drive, inputs) : !inputs->reachable)
         duty = 0;
     else if (state == STATE_STOPPED)
-        duty = table->stop_duty;
+        duty = SETTING_OF(table, stop_duty);
     else if (state == STATE_RESTING)
         duty = is_given_up(drive, table) ? table->fail_safe_duty : 0;
-    else if (inputs->verdict == VERDICT_SLOW)
+    else if (HAS_FINE_HEALTH && inputs->verdict == VERDICT_SLOW)
         duty = FULL_PERCENT;
     else
         duty = larger(state == STATE_RUNNING ? run(rotor, table, inputs, least_duty)

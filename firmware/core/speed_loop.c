@@ -38,7 +38,7 @@ void speed_loop_observe(struct speed_loop *loop, uint16_t duty, uint16_t rpm, in
     }
 }
 
-void speed_loop_resume(struct speed_loop *loop, uint16_t duty)
+OUT_OF_LINE void speed_loop_resume(struct speed_loop *loop, uint16_t duty)
 {
     loop->duty_x65536 = (int32_t)duty << 16;
     loop->way = LOOP_RESUMED;
@@ -47,12 +47,12 @@ void speed_loop_resume(struct speed_loop *loop, uint16_t duty)
 void speed_loop_hold_down(struct speed_loop *loop)
 {
     loop->duty_x65536 = 0;
-    if (FEEDS_FORWARD && loop->way == LOOP_FEEDS_FORWARD)
+    if (HAS_FEED_FORWARD && loop->way == LOOP_FEEDS_FORWARD)
         loop->way = LOOP_RESUMED;
 }
 
-static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
-                          uint16_t weight)
+OUT_OF_LINE static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
+                                      uint16_t weight)
 {
     uint16_t set_rpm = table->set_rpm, rpm = table->rpm;
     uint16_t steps =
@@ -69,18 +69,20 @@ uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table,
                          uint16_t least_duty)
 {
     uint8_t last_way = loop->way;
-    if (FEEDS_FORWARD && feed_forward_is_trusted(loop->feed_forward, table)) {
+    if (HAS_FEED_FORWARD && feed_forward_is_trusted(loop->feed_forward, table)) {
         uint16_t duty =
             feed_forward_step(loop->feed_forward, table, quarters, last_way != LOOP_FEEDS_FORWARD);
         speed_loop_resume(loop, larger(duty, least_duty));
         loop->way = LOOP_FEEDS_FORWARD;
-        loop->swings.incurable = false;
+        loop->beaten = false;
         return larger(duty, least_duty);
     }
 
     int16_t rise = loop->quarter_rise;
     loop->way = LOOP_LEARNS;
-    swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
+    bool beaten = swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
+    if (HAS_FINE_HEALTH)
+        loop->beaten = beaten;
     uint8_t nerve = swings_nerve(&loop->swings);
 
     uint16_t set_rpm = table->set_rpm,

@@ -18,7 +18,8 @@ struct speed_loop {
     uint16_t agility;     // the quickest rise yet seen, scaled to full duty
 
     struct swings swings;
-    struct feed_forward feed_forward[FEEDS_FORWARD];
+    bool beaten;
+    struct feed_forward feed_forward[HAS_FEED_FORWARD];
 };
 
 // Call in every step, whoever sets the duty. With `rpm` 0 it forgets what it has observed.
@@ -34,5 +35,5 @@ uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table,
 // True for one step when the fan swings under its target though the loop is as gentle as it can be.
 static inline bool speed_loop_is_beaten(const struct speed_loop *loop)
 {
-    return loop->swings.incurable;
+    return loop->beaten;
 }

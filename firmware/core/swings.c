@@ -8,11 +8,10 @@ enum { LEAST_NERVE = 20, CALM_STEPS = 8000 / STEP_MS };
 // An overshoot and its rebound are not yet hunting.
 enum { FORGIVEN_CROSSINGS = 2 };
 
-void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh)
+bool swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh)
 {
     uint16_t band_rpm = target_rpm / 64;
     bool above = rpm > target_rpm;
-    swings->incurable = false;
 
     // A start, a new target or a new load makes an error, and that is no swing.
     if (afresh || distance(target_rpm, swings->anchor_rpm) > 2 * band_rpm ||
@@ -25,18 +24,18 @@ void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool
         if (swings->calm_steps < CALM_STEPS && ++swings->calm_steps == CALM_STEPS &&
             !swings->crossings)
             swings->caution -= swings->caution / 16;
-        return;
+        return false;
     }
     swings->calm_steps = 0;
     if (above == swings->above)
-        return;
+        return false;
     swings->above = above;
 
     if (swings->crossings < FORGIVEN_CROSSINGS) {
         swings->crossings++;
-        return;
+        return false;
     }
     uint8_t nerve = swings_nerve(swings);
-    swings->incurable = nerve == LEAST_NERVE && !above;
     swings->caution = FULL_NERVE - (nerve > 3 * LEAST_NERVE ? nerve / 3 : LEAST_NERVE);
+    return nerve == LEAST_NERVE && !above;
 }

@@ -11,11 +11,11 @@ struct swings {
     uint16_t anchor_rpm;
     bool above;
     uint8_t crossings, calm_steps;
-    bool incurable; // it has just swung under the target, and there is no more caution to add
 };
 
 // Call once in each step. `afresh` says that the loop has just taken over.
-void swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh);
+// Returns true at a swing downwards that comes though the loop has no nerve left to lose.
+bool swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool afresh);
 
 static inline uint8_t swings_nerve(const struct swings *swings)
 {

@@ -36,12 +36,12 @@ static bool run_slot(uint8_t id, const uint8_t *data, uint8_t length)
 
 int main(void)
 {
-    uint8_t command[2] = {0};
     clock_start();
     pin_make_output(PIN_LIN_EN, true);
     port_a_open(PORT_A_BIT_CYCLES(BAUD), PORT_8_BITS);
     sei();
     for (;;) {
+        static uint8_t command[2];
         if (run_slot(0x11, NULL, 2))
             command[0] = lin_master_data(&master)[0] + 1;
         run_slot(0x10, command, sizeof command);

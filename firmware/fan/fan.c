@@ -36,6 +36,8 @@ OUT_OF_LINE static uint16_t kept_check(void)
 
 static void keep(void)
 {
+    if (!HAS_KEPT_COMMAND)
+        return;
     core_remember(&core, &fan, &kept.core);
     kept.driver_linked = driver_chip_has_wires();
     kept.check = kept_check();
@@ -49,13 +51,13 @@ void fan_set_bus(enum command_bus bus)
 void fan_start(void)
 {
     uint8_t reset_cause = watchdog_reset_cause();
-    bool survived = !(reset_cause & _BV(PORF)) && kept.check == kept_check();
+    bool survived = HAS_KEPT_COMMAND && !(reset_cause & _BV(PORF)) && kept.check == kept_check();
     fan.reset_cause = reset_cause;
     fan.version = VERSION_NUMBER;
     core_start(&core, &fan, survived ? &kept.core : NULL, reset_cause & _BV(WDRF));
 
-    pin_make_output(PIN_FAULT, false);
-    pin_make_input(PIN_FACTORY, true);
+    pin_make_output(LINE_FAULT, false);
+    pin_make_input(PIN_FACTORY, !FACTORY_INVERTED);
     pwm_open();
     sensors_start();
     tach_start();
@@ -70,10 +72,10 @@ void fan_start_registers(void)
 
 static void watch_factory_pin(void)
 {
-    static uint8_t steps_low;
-    if (pin_read(PIN_FACTORY))
-        steps_low = 0;
-    else if (steps_low < FACTORY_PIN_STEPS && ++steps_low == FACTORY_PIN_STEPS)
+    static uint8_t steps_held;
+    if (!pin_read(LINE_FACTORY))
+        steps_held = 0;
+    else if (steps_held < FACTORY_PIN_STEPS && ++steps_held == FACTORY_PIN_STEPS)
         register_write(REGISTER_ADDRESS(factory_reset), FACTORY_RESET_KEY, true);
 }
 
@@ -85,12 +87,12 @@ OUT_OF_LINE static void step(void)
     core_step(&core, &fan, tach_read(), lent);
     if (!lent) {
         pwm_set((uint16_t)(fan.duty * pwm_per_duty_x65536 >> 16));
-        pin_write(PIN_DRV_POWER, core.supply_on);
+        pin_write(LINE_DRV_POWER, core.supply_on);
         // A turn must not be timed across a gap in the supply.
-        if (!core.supply_on)
+        if (HAS_SUPPLY_SWITCH && !core.supply_on)
             tach_start();
     }
-    pin_write(PIN_FAULT, fan.faults);
+    pin_write(LINE_FAULT, fan.faults);
     keep();
 }
 
@@ -108,7 +110,8 @@ void fan_poll(void)
     if (!stepped)
         return;
     step();
-    watch_factory_pin();
+    if (PIN_FACTORY.mask)
+        watch_factory_pin();
     settings_pass_time();
 }
 
@@ -130,7 +133,7 @@ enum register_result register_write(uint16_t address, uint16_t value, bool commi
     if (result || !commit)
         return result;
 
-    if (index == REGISTER_INDEX(pulses_per_turn) && value != fan.pulses_per_turn)
+    if (HAS_FINE_HEALTH && index == REGISTER_INDEX(pulses_per_turn) && value != fan.pulses_per_turn)
         core_forget_speeds(&core);
     if (index == REGISTER_INDEX(mode))
         command_give(&core.command, &fan, (uint8_t)value, fan.target);
@@ -150,7 +153,8 @@ enum register_result register_write(uint16_t address, uint16_t value, bool commi
 void fan_heard_master(void)
 {
     command_hear_master(&core.command);
-    fan.nonce = clock_count();
+    if (HAS_DIAGNOSTICS)
+        fan.nonce = clock_count();
 }
 
 void fan_watch_master(uint16_t timeout_ms)

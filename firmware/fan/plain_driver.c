@@ -5,7 +5,7 @@
 void driver_chip_start(bool was_linked)
 {
     (void)was_linked;
-    pin_make_output(PIN_DRV_POWER, true);
+    pin_make_output(LINE_DRV_POWER, true);
 }
 
 void driver_chip_poll(void)

@@ -3,13 +3,37 @@
 #include "firmware/modbus_rates.h"
 
 struct range {
-    uint16_t least, span, initial;
+    uint16_t least, span;
 };
 
-static const FLASH struct range ranges[] = {
+enum {
 #define STATUS(...)
-#define CONTROL(type, name, least, most, initial, ...)                                             \
-    {(uint16_t)(least), (most) - (least), (uint16_t)(initial)},
+#define CONTROL(type, name, least, most, ...)                                                      \
+    LEAST_OF_##name = (least), SPAN_OF_##name = (most) - (least),
+#define SETTING CONTROL
+#include "firmware/fan/registers.def"
+};
+#define RANGE(name)                                                                                \
+    {                                                                                              \
+        (uint16_t) LEAST_OF_##name, SPAN_OF_##name                                                 \
+    }
+
+static const FLASH struct range all_ranges[] = {
+#define STATUS(...)
+#define CONTROL(type, name, ...) RANGE(name),
+#define SETTING CONTROL
+#include "firmware/fan/registers.def"
+};
+
+#define INDEXED_RANGE(name) {RANGE(name), REGISTER_INDEX(name)},
+static const FLASH struct indexed_range {
+    struct range range;
+    uint8_t index;
+} few_ranges[] = {ALWAYS_WRITABLE(INDEXED_RANGE)};
+
+static const FLASH uint16_t defaults[] = {
+#define STATUS(...)
+#define CONTROL(type, name, ...) (uint16_t) DEFAULT_OF_##name,
 #define SETTING CONTROL
 #include "firmware/fan/registers.def"
 };
@@ -39,12 +63,26 @@ uint8_t register_index(uint16_t address)
     return NO_REGISTER;
 }
 
+// NULL for a frozen setting.
+static const FLASH struct range *range_of(uint8_t index)
+{
+    if (HAS_ALL_SETTINGS)
+        return &all_ranges[index - FIRST_CONTROL];
+    for (const FLASH struct indexed_range *row = few_ranges;
+         row < few_ranges + LENGTH_OF(few_ranges); row++)
+        if (row->index == index)
+            return &row->range;
+    return NULL;
+}
+
 // Wrapping makes one test right for signed ranges too. A default is always taken, so that what
 // was read can be written back.
 OUT_OF_LINE static uint16_t value_or_default(uint8_t index, uint16_t value, bool check)
 {
-    const FLASH struct range *range = &ranges[index - FIRST_CONTROL];
-    return check && (uint16_t)(value - range->least) <= range->span ? value : range->initial;
+    const FLASH struct range *range = range_of(index);
+    if (check && (HAS_ALL_SETTINGS || range) && (uint16_t)(value - range->least) <= range->span)
+        return value;
+    return defaults[index - FIRST_CONTROL];
 }
 
 enum register_result register_read(uint16_t address, uint16_t *value)
@@ -56,14 +94,27 @@ enum register_result register_read(uint16_t address, uint16_t *value)
     return REGISTER_OK;
 }
 
+static bool needs_missing_part(uint8_t index, uint8_t value)
+{
+    if (index == REGISTER_INDEX(mode))
+        return !is_mode_built_in(value);
+    if (!HAS_ALL_SETTINGS)
+        return false;
+    if (index == REGISTER_INDEX(power_on_mode))
+        return !is_mode_built_in(value);
+    if (index == REGISTER_INDEX(source))
+        return value != SOURCE_BUS && !is_mode_built_in(value ? MODE_CURVE : MODE_EXTERNAL);
+    return !HAS_SWAN && index == REGISTER_INDEX(swan_command) && value;
+}
+
 enum register_result register_check(uint8_t index, uint16_t value)
 {
     if (index == NO_REGISTER || index < FIRST_CONTROL)
         return REGISTER_UNKNOWN;
-    if (value_or_default(index, value, true) != value)
+    if (value_or_default(index, value, true) != value || needs_missing_part(index, (uint8_t)value))
         return REGISTER_OUT_OF_RANGE;
-    if (index >= REGISTER_INDEX(swan_address) && index <= REGISTER_INDEX(swan_command) &&
-        fan.swan_status == SWAN_STATUS_BUSY)
+    if (HAS_SWAN && index >= REGISTER_INDEX(swan_address) &&
+        index <= REGISTER_INDEX(swan_command) && fan.swan_status == SWAN_STATUS_BUSY)
         return REGISTER_BUSY;
     return REGISTER_OK;
 }

@@ -1,6 +1,7 @@
 // The register table as a struct for the fan core, and by address for the buses.
 #pragma once
 
+#include "firmware/parts.h"
 #include "proto/portable.h"
 
 enum { STATUS_BLOCK = 0, CONTROL_BLOCK = 100, SETTING_BLOCK = 200 };
@@ -40,6 +41,28 @@ struct registers {
     };
 };
 
+// Each default as a constant: the board's if it has one, and else the table's.
+enum {
+#define STATUS(...)
+#define CONTROL(type, name, least, most, initial, ...)                                             \
+    DEFAULT_OF_##name = BOARD_DEFAULT(REGISTER_INDEX(name), initial),
+#define SETTING CONTROL
+#include "firmware/fan/registers.def"
+};
+
+// Without HAS_ALL_SETTINGS only these can be written. The rest are frozen at their defaults.
+// clang-format off
+#define ALWAYS_WRITABLE(each)                                                                      \
+    each(mode) each(target) each(clear_faults) each(factory_reset)                                 \
+    each(pulses_per_turn) each(fail_safe_duty) each(bus_timeout_ms)                                \
+    each(modbus_address) each(modbus_rate) each(modbus_parity) each(modbus_delay_ms)               \
+    each(lin_nad) each(lin_command_pid) each(lin_status_pid) each(lin_classic)
+// clang-format on
+
+// A setting that may be frozen. It is a constant then, and code for its other values drops out.
+#define SETTING_OF(table, name)                                                                    \
+    (HAS_ALL_SETTINGS ? (table)->name : (__typeof__((table)->name))DEFAULT_OF_##name)
+
 // Only the loop touches it.
 extern struct registers fan;
 
@@ -72,6 +95,17 @@ enum fan_cause {
     ROTOR_FAULT_CAUSES = CAUSE_STALLED | CAUSE_WILL_NOT_START | CAUSE_TOO_SLOW,
     NTC_LOST_CAUSES = CAUSE_NTC_OPEN | CAUSE_NTC_SHORT,
 };
+
+static inline bool has_tach(const struct registers *table)
+{
+    return HAS_TACH && SETTING_OF(table, tach_fitted);
+}
+
+// Whether this build has the parts that a mode needs.
+static inline bool is_mode_built_in(uint8_t mode)
+{
+    return (HAS_CURVE || mode != MODE_CURVE) && (HAS_INPUT || mode != MODE_EXTERNAL);
+}
 
 // Each cause has one owner, which says here which of its own are present.
 void registers_set_causes(struct registers *table, uint16_t owned, uint16_t present);

@@ -4,14 +4,16 @@
 #include "firmware/fan/registers.h"
 #include "hal/adc.h"
 #include "hal/clock.h"
+#include "hal/pwm_input.h"
 #include "proto/ntc.h"
+#include "proto/ntc_curve.h"
 
-// In the order of the ADC's inputs.
+// Each has its turn whether the board has it or not, so that every board keeps the same times.
 enum { NTC, SUPPLY, CURRENT, EXTERNAL, INPUT_COUNT };
+enum { HAS_ANY = HAS_NTC || HAS_SUPPLY || HAS_CURRENT || HAS_INPUT };
 
 // Readings that no temperature gives.
-enum { NTC_SHORT_BELOW = 20, NTC_OPEN_ABOVE = 1022 };
-enum { INPUT_DIVIDER_FULL_MV = 15000 };
+enum { NTC_SHORT_BELOW = GAUGE_NTC_SHORT_BELOW, NTC_OPEN_ABOVE = 1022 };
 
 // A fault must be gone by this margin before it clears, so that the relay does not chatter.
 enum { OVERHEAT_MARGIN = 50, NTC_OPEN_MARGIN = 30, SUPPLY_MARGIN = 3 };
@@ -34,10 +36,25 @@ static struct gauge gauges[INPUT_COUNT];
 static uint8_t input;
 static bool primed;
 
+static void start_conversion(void)
+{
+    enum {
+        IN_ORDER = GAUGE_NTC_CHANNEL == NTC && GAUGE_SUPPLY_CHANNEL == SUPPLY &&
+                   GAUGE_CURRENT_CHANNEL == CURRENT && GAUGE_INPUT_CHANNEL == EXTERNAL
+    };
+    static const FLASH uint8_t channels[] = {GAUGE_NTC_CHANNEL, GAUGE_SUPPLY_CHANNEL,
+                                             GAUGE_CURRENT_CHANNEL, GAUGE_INPUT_CHANNEL};
+    adc_start(IN_ORDER ? input : channels[input]);
+}
+
 void sensors_start(void)
 {
-    adc_open((1 << INPUT_COUNT) - 1);
-    adc_start(input);
+    if (!HAS_ANY)
+        return;
+    adc_open((uint16_t)HAS_NTC << GAUGE_NTC_CHANNEL | (uint16_t)HAS_SUPPLY << GAUGE_SUPPLY_CHANNEL |
+             (uint16_t)HAS_CURRENT << GAUGE_CURRENT_CHANNEL |
+             (uint16_t)HAS_ADC_INPUT << GAUGE_INPUT_CHANNEL);
+    start_conversion();
 }
 
 OUT_OF_LINE static uint16_t filter(struct gauge *gauge, uint16_t reading)
@@ -77,8 +94,12 @@ static bool is_past(enum fan_cause cause, int16_t excess, int16_t margin)
 
 static uint8_t take_ntc(uint16_t reading)
 {
+    static const FLASH uint16_t points[NTC_CURVE_POINTS] = {GAUGE_NTC_POINTS};
+    if (GAUGE_NTC_IS_MIRRORED)
+        reading = smaller(1024 - reading, 1023);
     if (reading != fan.ntc_reading || !primed)
-        fan.temperature = ntc_decicelsius(reading);
+        fan.temperature =
+            HAS_OWN_NTC ? ntc_curve_decicelsius(points, reading) : ntc_decicelsius(reading);
     fan.ntc_reading = reading;
 
     if (!fan.ntc_fitted)
@@ -111,10 +132,16 @@ static uint8_t take_current(uint16_t reading)
     return most && fan.current > most ? CAUSE_HIGH_CURRENT : 0;
 }
 
+// PWM that is too slow to time is read as a voltage. With no ADC for that, it asks for full speed.
 static void take_external(uint16_t reading)
 {
-    uint16_t mv = scaled(reading, INPUT_DIVIDER_FULL_MV);
-    fan.input = smaller(scale(mv, FULL_PERCENT, fan.input_full_scale), FULL_PERCENT);
+    static struct gauge timed_gauge;
+    uint16_t timed = TIMES_INPUT ? filter(&timed_gauge, pwm_input_read()) : PWM_INPUT_UNTIMED;
+    uint16_t percent =
+        HAS_ADC_INPUT && timed > PWM_INPUT_FULL
+            ? scale(scaled(reading, GAUGE_INPUT_FULL_MV), FULL_PERCENT, fan.input_full_scale)
+            : scale(timed, FULL_PERCENT, PWM_INPUT_FULL);
+    fan.input = smaller(percent, FULL_PERCENT);
 }
 
 void sensors_step(void)
@@ -122,28 +149,29 @@ void sensors_step(void)
     struct gauge *gauge = &gauges[input];
     uint16_t reading = filter(gauge, adc_result());
     uint8_t owned = 0, present = 0;
-    if (input == NTC) {
+    if (HAS_NTC && input == NTC) {
         owned = NTC_LOST_CAUSES | CAUSE_OVERHEAT;
         present = take_ntc(reading);
-    } else if (input == SUPPLY) {
+    } else if (HAS_SUPPLY && input == SUPPLY) {
         owned = CAUSE_LOW_SUPPLY;
         present = take_supply(reading);
-    } else if (input == CURRENT) {
+    } else if (HAS_CURRENT && input == CURRENT) {
         owned = CAUSE_HIGH_CURRENT;
         present = take_current(reading);
-    } else {
-        take_external(reading);
+    } else if (input == EXTERNAL) {
+        if (HAS_INPUT)
+            take_external(reading);
         primed = true;
     }
     report(gauge, owned, present);
     input = (input + 1) % INPUT_COUNT;
-    adc_start(input);
+    start_conversion();
 }
 
 bool sensors_poll(void)
 {
     static uint8_t sensed_ms, extra_ms;
-    if (!clock_every(&sensed_ms, LEAST_PERIOD_MS + extra_ms))
+    if (!HAS_ANY || !clock_every(&sensed_ms, LEAST_PERIOD_MS + extra_ms))
         return false;
     if (++extra_ms > MOST_PERIOD_MS - LEAST_PERIOD_MS)
         extra_ms = 0;

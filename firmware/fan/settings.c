@@ -46,6 +46,8 @@ void settings_change(uint8_t index, uint16_t value)
     fan.by_index[index] = value;
     fan.saving = ration.unsaved = true;
 
+    if (!HAS_ALL_SETTINGS)
+        return;
     index -= FIRST_SETTING;
     uint8_t *changed = &ration.changed[index / 8], bit = (uint8_t)(1 << index % 8);
     if (!(*changed & bit))
@@ -55,7 +57,8 @@ void settings_change(uint8_t index, uint16_t value)
 
 static void begin_save_if_allowed(void)
 {
-    if (!ration.free && ration.debt > MOST_DEBT - DEBT_PER_SAVE) {
+    bool free = HAS_ALL_SETTINGS && ration.free;
+    if (!free && ration.debt > MOST_DEBT - DEBT_PER_SAVE) {
         registers_set_causes(&fan, 0, CAUSE_SAVE_HELD_BACK);
         return;
     }
@@ -64,7 +67,7 @@ static void begin_save_if_allowed(void)
     if (ration.beginnings == MOST_BEGINNINGS)
         return;
     ration.beginnings++;
-    if (!ration.free)
+    if (!free)
         ration.debt += DEBT_PER_SAVE;
     ration.free = ration.unsaved = false;
     store_save(&store);
@@ -76,7 +79,7 @@ void settings_reset(void)
         fan.saving = ration.unsaved = true;
 }
 
-OUT_OF_LINE static bool go_on_saving(void)
+static bool go_on_saving(void)
 {
     store_poll(&store, &layout);
     if (ration.unsaved)

@@ -29,6 +29,8 @@ static struct {
 void tach_start(void)
 {
     tach_stop();
+    if (TACH_PULL_UP)
+        pin_make_input(PIN_TACH, true);
     tach.level = tach.raw_level = capture_start(true);
     tach.running = true;
 }

@@ -4,13 +4,22 @@
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/terminal.h"
+#include "firmware/parts.h"
 #include "hal/clock.h"
 #include "hal/watchdog.h"
 
+static const FLASH struct command no_commands[] = {END_OF_COMMANDS};
+
 const FLASH struct command *const FLASH command_tables[] = {
-    console_commands,  swan_commands, lin_commands,
-    lin_node_commands, amis_commands, modbus_commands,
-    imotion_commands,  pa_commands,   NULL,
+    console_commands,
+    HAS_BRIDGE_SWAN ? swan_commands : no_commands,
+    HAS_BRIDGE_LIN ? lin_commands : no_commands,
+    HAS_BRIDGE_LIN ? lin_node_commands : no_commands,
+    HAS_BRIDGE_AMIS ? amis_commands : no_commands,
+    HAS_BRIDGE_MODBUS ? modbus_commands : no_commands,
+    HAS_BRIDGE_IMOTION ? imotion_commands : no_commands,
+    HAS_BRIDGE_PA ? pa_commands : no_commands,
+    NULL,
 };
 
 int main(void)

@@ -10,6 +10,7 @@
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "hal/polled_wire.h"
+#include "hal/pwm_input.h"
 #include "hal/watchdog.h"
 
 // The master must have begun 1 ms after power-on. Setting up RAM has taken some of that.
@@ -40,7 +41,7 @@ static void serve_swan(uint32_t bit_cycles_x256)
     wire_set_rate(bit_cycles_x256);
     frames_start();
     sei();
-    pin_make_output(PIN_DRV_POWER, false);
+    pin_make_output(LINE_DRV_POWER, false);
     fan_start_registers();
     sensors_start();
     for (;;) {
@@ -61,13 +62,14 @@ static void signal_host(void)
 int main(void)
 {
     watchdog_start();
-    pin_make_output(PIN_PWM, false);
+    pin_make_output(PIN_PWM, PWM_INVERTED);
     uint32_t bit_cycles_x256 = listen_for_headers();
     if (bit_cycles_x256)
         serve_swan(bit_cycles_x256);
 
     wire_release();
     clock_start();
+    pwm_input_start();
     fan_set_bus(COMMAND_BUS_NONE);
     fan_start();
     sei();

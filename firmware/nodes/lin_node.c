@@ -28,14 +28,16 @@ static struct lin_node node = {
 
 static void publish_status(void)
 {
+    int16_t temperature = HAS_NTC ? fan.temperature : 0;
+    uint16_t supply = HAS_SUPPLY ? fan.supply : 0;
     uint8_t status[LIN_MOST_BYTES] = {
         (uint8_t)fan.rpm,
         fan.rpm >> 8,
         (uint8_t)((fan.duty + 25) / 50),
-        (uint8_t)((uint16_t)(fan.temperature + 405) / 10),
+        (uint8_t)((uint16_t)(temperature + 405) / 10),
         (uint8_t)fan.faults,
         fan.faults >> 8,
-        fan.supply >= 637 ? UINT8_MAX : (uint8_t)((fan.supply * 2 + 2) / 5),
+        supply >= 637 ? UINT8_MAX : (uint8_t)((supply * 2 + 2) / 5),
     };
     lin_port_put(&mailboxes[STATUS], status);
 }
@@ -43,13 +45,14 @@ static void publish_status(void)
 static void obey(const uint8_t *command)
 {
     // A schedule repeats the frame, so the bit acts only as it rises.
-    static uint8_t last_flags;
+    static bool was_clearing;
     if (command[2] > MODE_CURVE)
         return;
     fan_command(command[2], command[0] | (uint16_t)command[1] << 8);
-    if (command[3] & ~last_flags & CLEAR_FAULTS_BIT)
+    bool clearing = command[3] & CLEAR_FAULTS_BIT;
+    if (clearing && !was_clearing)
         register_write(REGISTER_ADDRESS(clear_faults), 1, true);
-    last_flags = command[3];
+    was_clearing = clearing;
 }
 
 // What is assigned over the bus lasts until power-off, unless it is saved into these settings.
@@ -59,15 +62,17 @@ static void follow_settings(void)
     lin_slave.classic = fan.lin_classic;
     if (node.initial_nad != fan.lin_nad)
         node.nad = node.initial_nad = fan.lin_nad;
-    if (command_pid != fan.lin_command_pid)
+    if (!LIN_IS_WHOLE || command_pid != fan.lin_command_pid)
         mailboxes[COMMAND].pid = command_pid = fan.lin_command_pid;
-    if (status_pid != fan.lin_status_pid)
+    if (!LIN_IS_WHOLE || status_pid != fan.lin_status_pid)
         mailboxes[STATUS].pid = status_pid = fan.lin_status_pid;
 }
 
 static void save_configuration(void)
 {
     register_write(REGISTER_ADDRESS(lin_nad), node.nad, true);
+    if (!LIN_IS_WHOLE)
+        return;
     register_write(REGISTER_ADDRESS(lin_command_pid), mailboxes[COMMAND].pid, true);
     register_write(REGISTER_ADDRESS(lin_status_pid), mailboxes[STATUS].pid, true);
 }
@@ -81,7 +86,7 @@ static void serve_register(uint8_t *frame)
         lin_node_refuse(&node, frame, LIN_NO_SUCH_SERVICE);
         return;
     }
-    if (frame[LIN_AT_LENGTH] != (writing ? 5 : 3)) {
+    if (frame[LIN_AT_LENGTH] != (uint8_t)(writing ? 5 : 3)) {
         lin_node_refuse(&node, frame, LIN_WRONG_LENGTH);
         return;
     }
@@ -138,7 +143,8 @@ OUT_OF_LINE static void tend(void)
         serve(frame);
     if (fan_status_is_new()) {
         publish_status();
-        fan.lin_errors |= lin_port_take_errors();
+        if (HAS_DIAGNOSTICS)
+            fan.lin_errors |= lin_port_take_errors();
     }
     if (asked || fan_status_is_new()) {
         follow_settings();

@@ -6,15 +6,21 @@
 #include "hal/clock.h"
 #include "proto/modbus/diagnostics.h"
 #include "proto/modbus/longwell.h"
+#include "proto/ntc.h"
 
 _Static_assert(PORT_A_CAN(38400) && PORT_A_CAN(57600), "this F_CPU cannot make Modbus's rates");
 
 const FLASH char modbus_identity[] = "fanwire\0" IMAGE_NAME "\0" VERSION_TEXT;
 
 static const FLASH struct modbus_function functions[] = {
-    {MODBUS_READ_HOLDING, longwell_serve_read},     {MODBUS_READ_INPUT, longwell_serve_read},
-    {MODBUS_WRITE_ONE, modbus_serve_write_one},     {MODBUS_WRITE_MANY, modbus_serve_write_many},
-    {MODBUS_DIAGNOSTICS, modbus_serve_diagnostics}, {MODBUS_IDENTIFY, modbus_serve_identity},
+    {MODBUS_READ_HOLDING, HAS_LONGWELL ? longwell_serve_read : modbus_serve_read},
+    {MODBUS_READ_INPUT, HAS_LONGWELL ? longwell_serve_read : modbus_serve_read},
+    {MODBUS_WRITE_ONE, modbus_serve_write_one},
+    {MODBUS_WRITE_MANY, modbus_serve_write_many},
+#if HAS_DIAGNOSTICS
+    {MODBUS_DIAGNOSTICS, modbus_serve_diagnostics},
+    {MODBUS_IDENTIFY, modbus_serve_identity},
+#endif
 };
 
 // Longwell's registers are other names for ours.
@@ -48,14 +54,20 @@ uint16_t modbus_counters[MODBUS_COUNTERS];
 
 void modbus_count(enum modbus_counter counter)
 {
-    modbus_counters[counter]++;
+    if (HAS_DIAGNOSTICS)
+        modbus_counters[counter]++;
 }
 
 enum modbus_exception modbus_read_register(uint16_t address, uint16_t *value)
 {
+    if (!HAS_LONGWELL)
+        return (enum modbus_exception)register_read(address, value);
     enum register_result result = register_read(our_address(address), value);
     if (address == LONGWELL_VOLTS)
         *value = (fan.supply + 5) / 10;
+    // Their host looks the reading up in their table, so it must be what their NTC would give.
+    if (address == LONGWELL_NTC && HAS_OWN_NTC && !(fan.causes & NTC_LOST_CAUSES))
+        *value = ntc_reading_at(fan.temperature);
     // A host that reads back what it has just set must not have to wait for the ramp.
     if (address == LONGWELL_SET_RPM && fan.mode <= MODE_RPM)
         *value = fan.mode == MODE_RPM ? fan.target : 0;
@@ -83,6 +95,8 @@ static bool longwell_takes(uint16_t address, uint16_t value)
 
 enum modbus_exception modbus_write_register(uint16_t address, uint16_t value, bool commit)
 {
+    if (!HAS_LONGWELL)
+        return (enum modbus_exception)register_write(address, value, commit);
     if (!longwell_takes(address, value))
         return MODBUS_BAD_VALUE;
     if (commit && address == LONGWELL_SPEED && fan.source == SOURCE_BUS)
@@ -112,7 +126,7 @@ void modbus_node_poll(void)
     static bool settled;
     if (modbus_port_poll()) {
         fan_heard_master();
-        if (!fan.modbus_standard && longwell_is_write(&modbus_slave))
+        if (HAS_LONGWELL && !fan.modbus_standard && longwell_is_write(&modbus_slave))
             longwell_serve_write(&modbus_slave);
         else
             modbus_slave_serve(&modbus_slave, functions, LENGTH_OF(functions));

@@ -2,12 +2,13 @@
 #include "hal/adc.h"
 #include "hal/clock.h"
 
-enum { NTC, SUPPLY };
-
 // The compiler works these out; the image has no floating point.
-#define NTC_OHMS(celsius) (100e3 * __builtin_exp(4450 / ((celsius) + 273.15) - 4450 / 298.15))
-#define NTC_READING(celsius) ((uint16_t)(1024 / (1 + 10e3 / NTC_OHMS(celsius)) + 0.5))
-#define SUPPLY_READING(volts) ((uint16_t)((volts) / 55.0 * 1024 + 0.5))
+#define OHMS_AT(celsius)                                                                           \
+    (GAUGE_NTC_OHMS *                                                                              \
+     __builtin_exp(GAUGE_NTC_BETA / ((celsius) + 273.15) - GAUGE_NTC_BETA / 298.15))
+#define NTC_READING(celsius)                                                                       \
+    ((uint16_t)(1024 / (1 + GAUGE_NTC_SERIES_OHMS / OHMS_AT(celsius)) + 0.5))
+#define SUPPLY_READING(volts) ((uint16_t)((volts) / GAUGE_SUPPLY_FULL_VOLTS * 1024 + 0.5))
 
 // The chip's typical thresholds. STEPPER_HOT_C is its Ttw, which a build may lower.
 #define SHUT_DOWN_C (STEPPER_HOT_C + 10)
@@ -34,8 +35,8 @@ void senses_start(void)
     pin_make_input(PIN_HW1, true);
     pin_make_input(PIN_DRIVER_FAULT, true);
     pin_make_output(PIN_PROBE, probe_high = true);
-    adc_open(_BV(NTC) | _BV(SUPPLY));
-    adc_start(NTC);
+    adc_open(1u << ADC_NTC | 1u << ADC_SUPPLY);
+    adc_start(ADC_NTC);
     scans = 0;
 }
 
@@ -58,6 +59,8 @@ static void sample(struct three_state *input, bool level)
 static void take_reading(uint16_t reading)
 {
     struct amis_senses *senses = &node.senses;
+    if (probe_high && GAUGE_NTC_IS_MIRRORED)
+        reading = 1024 - reading;
     if (probe_high)
         senses->tinfo = reading <= NTC_READING(SHUT_DOWN_C)     ? 3
                         : reading <= NTC_READING(STEPPER_HOT_C) ? 2
@@ -81,7 +84,7 @@ void senses_poll(void)
     scans += !probe_high && scans < SCANS_TO_KNOW;
     probe_high = !probe_high;
     pin_write(PIN_PROBE, probe_high);
-    adc_start(probe_high ? NTC : SUPPLY);
+    adc_start(probe_high ? ADC_NTC : ADC_SUPPLY);
 
     senses->pins =
         (hw2.steady_levels == TIED_HIGH) << 6 | pin_read(PIN_HW1) << 5 | pin_read(PIN_HW0) << 4;

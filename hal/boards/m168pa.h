@@ -1,8 +1,5 @@
 // A bare ATmega168PA, wired as a Nano is.
-#pragma once
-
-#ifndef __AVR_ATmega168PA__
-#error "the m168pa board has an ATmega168PA"
-#endif
+#define BOARD_CHIP atmega168pa
+#define BOARD_CLOCK_HZ 8000000
 
 #include "hal/boards/atmegax8.h"

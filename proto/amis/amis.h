@@ -3,6 +3,8 @@
 
 #include "proto/lin/lin.h"
 
+C_LINKAGE_BEGIN
+
 enum amis_command {
     AMIS_GET_ACTUAL_POS = 0x00,
     AMIS_GET_FULL_STATUS = 0x01,
@@ -49,6 +51,7 @@ enum amis_frame_type {
     AMIS_PREPARE_ON_0X3C,
 };
 
+#ifndef __cplusplus // which would read the table from RAM
 // Tables 28 and 29.
 extern const FLASH struct amis_row {
     uint8_t types;   // bit n - 1 for type n
@@ -60,6 +63,7 @@ static inline bool amis_allows(uint8_t command, uint8_t type)
 {
     return command < AMIS_COMMANDS && amis_rows[command].types >> (type - 1) & 1;
 }
+#endif
 
 enum { AMIS_APP_COMMAND = 0x80, AMIS_ADDRESS_MASK = 0x7F };
 // The top bit of an address byte is "Broad", which is 1 for one node and 0 for all.
@@ -112,3 +116,5 @@ uint16_t amis_vmin(uint8_t speeds);
 uint16_t amis_acceleration(uint8_t speeds, uint8_t acc);
 // Irun or Ihold in mA.
 uint16_t amis_current_ma(uint8_t index);
+
+C_LINKAGE_END

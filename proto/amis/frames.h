@@ -3,6 +3,8 @@
 
 #include "proto/amis/node.h"
 
+C_LINKAGE_BEGIN
+
 enum amis_reply {
     AMIS_REPLY_ACTUAL_POS = AMIS_GET_ACTUAL_POS,
     AMIS_REPLY_FULL_STATUS = AMIS_GET_FULL_STATUS,
@@ -23,3 +25,5 @@ enum amis_reply amis_frame_received(struct amis_node *node, uint8_t pointer, con
 void amis_reply_make(const struct amis_node *node, enum amis_reply reply, uint8_t *data);
 // Call once these bytes have gone out whole. Returns the reply that follows, if any.
 enum amis_reply amis_reply_sent(struct amis_node *node, enum amis_reply reply, const uint8_t *data);
+
+C_LINKAGE_END

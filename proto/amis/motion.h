@@ -4,6 +4,8 @@
 
 #include "proto/amis/amis.h"
 
+C_LINKAGE_BEGIN
+
 // Of the caller's clock.
 enum { AMIS_SLICE_TICKS = 16384 };
 
@@ -53,3 +55,5 @@ static inline void amis_motion_count(struct amis_motion *motion, uint8_t steps_m
 bool amis_motion_is_at(const struct amis_motion *motion, uint16_t target);
 // At rest only.
 void amis_motion_zero(struct amis_motion *motion);
+
+C_LINKAGE_END

@@ -3,6 +3,8 @@
 
 #include "proto/amis/motion.h"
 
+C_LINKAGE_BEGIN
+
 // The columns of Table 21.
 enum amis_state {
     AMIS_STOPPED,
@@ -71,3 +73,5 @@ void amis_node_clear_flags(struct amis_node *node, uint8_t status, uint8_t coil_
 uint8_t amis_node_address(const struct amis_node *node);
 // 0 while the bridges are off.
 uint16_t amis_node_current_ma(const struct amis_node *node);
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 
 #include "proto/imotion/fifo.h"
 
+C_LINKAGE_BEGIN
+
 // UART_BufferInit()'s arguments. The lengths leave out the flag, and go up to 30.
 struct framer_config {
     bool half_duplex;
@@ -15,8 +17,8 @@ struct framer_config {
 enum framer_state { FRAME_START, FRAME_RECEIVE, FRAME_DELAY, FRAME_TRANSMIT };
 
 struct framer {
-    const FLASH struct framer_config *config; // set this, and zero the rest
-    uint8_t frame[FIFO_MOST_BYTES];           // the flag, then the rest
+    const IN_FLASH struct framer_config *config; // set this, and zero the rest
+    uint8_t frame[FIFO_MOST_BYTES];              // the flag, then the rest
     uint8_t count;
     uint16_t began_at, ended_at, rx_delay;
 
@@ -47,3 +49,5 @@ static inline int16_t framer_next_byte(struct framer *framer)
 }
 
 enum framer_state framer_state(const struct framer *framer);
+
+C_LINKAGE_END

@@ -3,6 +3,8 @@
 
 #include "proto/portable.h"
 
+C_LINKAGE_BEGIN
+
 enum { IMOTION_FRAME_BYTES = 7, IMOTION_REQUEST_FLAG = 0xA5, IMOTION_REPLY_FLAG = 0x5A };
 enum { IMOTION_FULL_SPEED = 16383, IMOTION_RX_TIMEOUT_MS = 3 };
 #define IMOTION_BAUD 115200
@@ -43,3 +45,5 @@ enum imotion_verdict { IMOTION_GOOD, IMOTION_ERROR_FRAME, IMOTION_BAD_CHECKSUM }
 // The master's side.
 enum imotion_verdict imotion_read_reply(struct imotion_state *state, const uint8_t *frame,
                                         bool low_first);
+
+C_LINKAGE_END

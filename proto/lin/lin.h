@@ -3,6 +3,12 @@
 
 #include "proto/carry_sum.h"
 
+// A small chip defines this as 0. Its slave then keeps no `errors`, and has only the services that
+// identify it and give it an address.
+#ifndef LIN_IS_WHOLE
+#define LIN_IS_WHOLE 1
+#endif
+
 #define LIN_SLOWEST_BAUD 1000
 #define LIN_FASTEST_BAUD 20000
 

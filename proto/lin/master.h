@@ -4,6 +4,8 @@
 
 #include "proto/lin/lin.h"
 
+C_LINKAGE_BEGIN
+
 enum lin_outcome {
     LIN_GOOD,
     LIN_NO_ECHO,
@@ -70,3 +72,5 @@ static inline const uint8_t *lin_master_data(const struct lin_master *master)
 {
     return master->bytes + LIN_HEADER_BYTES;
 }
+
+C_LINKAGE_END

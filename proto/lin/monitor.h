@@ -3,6 +3,8 @@
 
 #include "proto/lin/sync.h"
 
+C_LINKAGE_BEGIN
+
 enum lin_verdict {
     LIN_SAW_ENHANCED,
     LIN_SAW_CLASSIC,
@@ -40,3 +42,5 @@ void lin_monitor_idle(struct lin_monitor *monitor, uint32_t now);
 
 // The application provides this.
 void lin_monitor_saw(const struct lin_sighting *sighting);
+
+C_LINKAGE_END

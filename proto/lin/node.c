@@ -28,8 +28,8 @@ void lin_node_refuse(const struct lin_node *node, uint8_t *frame, enum lin_refus
 
 static bool fits(const uint8_t *asked, const uint8_t *ours, uint16_t wildcard)
 {
-    uint16_t id = asked[0] | (uint16_t)asked[1] << 8;
-    return id == wildcard || id == (ours[0] | (uint16_t)ours[1] << 8);
+    return (asked[0] == (uint8_t)wildcard && asked[1] == wildcard >> 8) ||
+           (asked[0] == ours[0] && asked[1] == ours[1]);
 }
 
 static bool is_our_product(const struct lin_node *node, const uint8_t *ids)
@@ -98,7 +98,7 @@ enum lin_request lin_node_serve(struct lin_node *node, uint8_t *frame)
         return assign_nad(node, frame);
     if (service == LIN_READ_BY_IDENTIFIER && length == FULL_LENGTH)
         return read_by_identifier(node, frame);
-    if (service == LIN_ASSIGN_FRAME_IDS && length == FULL_LENGTH)
+    if (LIN_IS_WHOLE && service == LIN_ASSIGN_FRAME_IDS && length == FULL_LENGTH)
         return assign_frame_ids(node, frame);
     return LIN_UNKNOWN;
 }

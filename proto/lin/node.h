@@ -4,6 +4,8 @@
 #include "proto/lin/diagnostic.h"
 #include "proto/lin/slave.h"
 
+C_LINKAGE_BEGIN
+
 struct lin_node {
     uint8_t nad, initial_nad;
     uint8_t identity[5];           // supplier and function, low byte first, and the variant
@@ -25,3 +27,5 @@ enum lin_request lin_node_serve(struct lin_node *node, uint8_t *frame);
 // These turn a request into its reply, which keeps the first `count` parameters.
 void lin_node_answer(const struct lin_node *node, uint8_t *frame, uint8_t count);
 void lin_node_refuse(const struct lin_node *node, uint8_t *frame, enum lin_refusal refusal);
+
+C_LINKAGE_END

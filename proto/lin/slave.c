@@ -13,13 +13,14 @@ void lin_slave_init(struct lin_slave *slave, const FLASH struct lin_frame *frame
     slave->frames = frames;
     slave->mailboxes = mailboxes;
     slave->frame_count = count;
-    for (uint8_t row = 0; row < count; row++)
-        mailboxes[row].pid = with_parity(frames[row].id);
+    for (; count; count--)
+        mailboxes++->pid = with_parity(frames++->id);
 }
 
 OUT_OF_LINE static enum lin_event fail(struct lin_slave *slave, enum lin_error error)
 {
-    slave->errors |= error;
+    if (LIN_IS_WHOLE)
+        slave->errors |= error;
     slave->response_error = true;
     slave->byte_ready = false;
     slave->state = IDLE;
@@ -29,8 +30,8 @@ OUT_OF_LINE static enum lin_event fail(struct lin_slave *slave, enum lin_error e
 static bool is_short_sleep(const struct lin_slave *slave)
 {
     return LIN_KNOWS_SHORT_SLEEP && slave->takes_short_sleep &&
-           slave->frames[slave->row].id == LIN_MASTER_REQUEST_ID && slave->count == 3 &&
-           slave->bytes[0] == 0 && (slave->bytes[1] ^ slave->bytes[2]) == CARRY_SUM_GOOD;
+           slave->frame->id == LIN_MASTER_REQUEST_ID && slave->count == 3 && slave->bytes[0] == 0 &&
+           (slave->bytes[1] ^ slave->bytes[2]) == CARRY_SUM_GOOD;
 }
 
 static enum lin_event finish(struct lin_slave *slave);
@@ -47,9 +48,11 @@ void lin_slave_abort(struct lin_slave *slave)
     slave->state = IDLE;
 }
 
-static enum lin_event start_response(struct lin_slave *slave, struct lin_mailbox *mailbox)
+static enum lin_event start_response(struct lin_slave *slave, const FLASH struct lin_frame *frame,
+                                     struct lin_mailbox *mailbox)
 {
-    const FLASH struct lin_frame *frame = &slave->frames[slave->row];
+    slave->frame = frame;
+    slave->mailbox = mailbox;
     slave->length = frame->length;
     slave->count = 0;
     slave->sum = lin_checksum_seed(mailbox->pid, slave->classic);
@@ -70,30 +73,27 @@ enum lin_event lin_slave_identifier(struct lin_slave *slave, uint8_t pid, bool d
 {
     lin_slave_abort(slave);
     struct lin_mailbox *mailbox = slave->mailboxes;
-    for (uint8_t row = 0; row < slave->frame_count && pid && !damaged; row++, mailbox++) {
-        if (mailbox->pid == pid && (mailbox->full || slave->frames[row].role == LIN_SUBSCRIBE)) {
-            slave->row = row;
-            return start_response(slave, mailbox);
-        }
-    }
-    if (damaged || pid != with_parity(pid))
+    const FLASH struct lin_frame *frame = slave->frames;
+    for (uint8_t left = pid && !damaged ? slave->frame_count : 0; left; left--, frame++, mailbox++)
+        if (mailbox->pid == pid && (mailbox->full || frame->role == LIN_SUBSCRIBE))
+            return start_response(slave, frame, mailbox);
+    if (LIN_IS_WHOLE && (damaged || pid != with_parity(pid)))
         slave->errors |= LIN_BAD_PARITY;
     return LIN_NOTHING;
 }
 
 static enum lin_event finish(struct lin_slave *slave)
 {
-    const FLASH struct lin_frame *frame = &slave->frames[slave->row];
-    struct lin_mailbox *mailbox = &slave->mailboxes[slave->row];
+    const FLASH struct lin_frame *frame = slave->frame;
+    struct lin_mailbox *mailbox = slave->mailbox;
     if (slave->sum != CARRY_SUM_GOOD)
         return fail(slave, LIN_BAD_CHECKSUM);
-    if (slave->state == RECEIVING)
+    if (slave->state == RECEIVING) {
         memcpy(mailbox->data, slave->bytes, slave->length);
-    // What was put in the mailbox while this frame went out is still to be sent.
-    if (frame->role == LIN_SUBSCRIBE)
         mailbox->full = true;
-    else if (frame->role == LIN_PUBLISH_ONCE && mailbox->full == LIN_TAKEN)
-        mailbox->full = false;
+    } else if (frame->role == LIN_PUBLISH_ONCE && mailbox->full == LIN_TAKEN) {
+        mailbox->full = false; // what was put there while this frame went out is still to be sent
+    }
     if (frame->error_mask)
         slave->response_error = false;
     slave->state = IDLE;

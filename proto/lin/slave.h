@@ -4,6 +4,8 @@
 
 #include "proto/lin/lin.h"
 
+C_LINKAGE_BEGIN
+
 enum lin_role {
     LIN_SUBSCRIBE,
     LIN_PUBLISH,      // whenever the mailbox is full
@@ -45,7 +47,7 @@ enum lin_event {
 #endif
 
 struct lin_slave {
-    const FLASH struct lin_frame *frames;
+    const IN_FLASH struct lin_frame *frames;
     struct lin_mailbox *mailboxes;
     uint8_t frame_count;
     bool classic;           // LIN 1.3 checksums
@@ -54,12 +56,14 @@ struct lin_slave {
     bool response_error;
     uint8_t errors; // each enum lin_error seen; the application clears them
 
-    uint8_t state, row, length, count, sum;
+    const IN_FLASH struct lin_frame *frame; // the one under way, and its mailbox
+    struct lin_mailbox *mailbox;
+    uint8_t state, length, count, sum;
     bool byte_ready;
     uint8_t bytes[LIN_MOST_BYTES + 1];
 };
 
-void lin_slave_init(struct lin_slave *slave, const FLASH struct lin_frame *frames,
+void lin_slave_init(struct lin_slave *slave, const IN_FLASH struct lin_frame *frames,
                     struct lin_mailbox *mailboxes, uint8_t count);
 // The byte after a break and sync field. It ends any frame under way.
 enum lin_event lin_slave_identifier(struct lin_slave *slave, uint8_t pid, bool damaged);
@@ -81,3 +85,5 @@ static inline int16_t lin_slave_next_byte(struct lin_slave *slave)
     slave->byte_ready = false;
     return slave->bytes[slave->count];
 }
+
+C_LINKAGE_END

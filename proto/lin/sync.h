@@ -3,6 +3,8 @@
 
 #include "proto/lin/lin.h"
 
+C_LINKAGE_BEGIN
+
 // A sync field falls five times, in four steps of two bits.
 enum { LIN_SYNC_STEPS = 4 };
 
@@ -37,3 +39,5 @@ static inline bool lin_sync_edge(struct lin_sync *sync, bool level, uint16_t tic
 
 // The length of eight bits, or 0 if these edges were no break and sync field.
 uint16_t lin_sync_measure(const struct lin_sync *sync);
+
+C_LINKAGE_END

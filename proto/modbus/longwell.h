@@ -3,6 +3,8 @@
 
 #include "proto/modbus/slave.h"
 
+C_LINKAGE_BEGIN
+
 #define LONGWELL_FIRST 0xD000u
 #define LONGWELL_VOLTS 0xD001u
 #define LONGWELL_SET_RPM 0xD002u
@@ -29,3 +31,5 @@ enum modbus_exception longwell_serve_read(struct modbus_slave *slave);
 // Whether the request is function 06 on one of Longwell's addresses.
 bool longwell_is_write(const struct modbus_slave *slave);
 void longwell_serve_write(struct modbus_slave *slave);
+
+C_LINKAGE_END

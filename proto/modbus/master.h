@@ -3,6 +3,8 @@
 
 #include "proto/modbus/modbus.h"
 
+C_LINKAGE_BEGIN
+
 struct modbus_request {
     uint8_t unit, function;
     uint16_t address;
@@ -29,3 +31,5 @@ enum modbus_verdict modbus_master_judge(const struct modbus_request *request, co
 // A value out of a good reply to a read.
 uint16_t modbus_master_value(const struct modbus_request *request, const uint8_t *frame,
                              uint8_t index);
+
+C_LINKAGE_END

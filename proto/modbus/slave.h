@@ -4,6 +4,8 @@
 
 #include "proto/modbus/modbus.h"
 
+C_LINKAGE_BEGIN
+
 enum modbus_state {
     MODBUS_IDLE,
     MODBUS_RECEIVING, // at modbus_slave_due(), make it SERVING and call modbus_slave_accept()
@@ -72,8 +74,8 @@ static inline uint32_t modbus_slave_due(const struct modbus_slave *slave)
 
 // True if the frame is whole and ours. Then serve it and reply; otherwise the slave is idle again.
 bool modbus_slave_accept(struct modbus_slave *slave);
-void modbus_slave_serve(struct modbus_slave *slave, const FLASH struct modbus_function *functions,
-                        uint8_t count);
+void modbus_slave_serve(struct modbus_slave *slave,
+                        const IN_FLASH struct modbus_function *functions, uint8_t count);
 void modbus_slave_reply(struct modbus_slave *slave);
 
 enum modbus_exception modbus_serve_read(struct modbus_slave *slave);
@@ -86,3 +88,5 @@ enum modbus_exception modbus_read_register(uint16_t address, uint16_t *value);
 enum modbus_exception modbus_write_register(uint16_t address, uint16_t value, bool commit);
 // And this, which may do nothing unless it serves function 08.
 void modbus_count(enum modbus_counter counter);
+
+C_LINKAGE_END

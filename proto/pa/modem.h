@@ -3,6 +3,8 @@
 
 #include "proto/portable.h"
 
+C_LINKAGE_BEGIN
+
 #define PA_BAUD 57600
 enum { PA_START_BYTES = 4, PA_CRC_BYTES = 2, PA_FIFO_BYTES = 16 };
 enum { PA_BYTE_US = 256, PA_PACKET_END_US = 512, PA_JABBER_SILENCE_MS = 3000 };
@@ -31,3 +33,5 @@ static inline uint8_t pa_credit(const struct pa_config *config)
 
 // PROFIBUS PA's request for a station's status.
 enum { PA_SHORT_TELEGRAM = 0x10, PA_ASK_STATUS = 0x49, PA_LAST_STATION = 126 };
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 
 #include "proto/swan/swan.h"
 
+C_LINKAGE_BEGIN
+
 enum swan_error {
     SWAN_OK,
     SWAN_WIRE_LOW,     // FG never rose
@@ -68,3 +70,5 @@ static inline int16_t swan_link_next_byte(struct swan_link *link)
 void swan_link_receive(struct swan_link *link, uint8_t byte, bool damaged);
 // How the frame went. Ask once the wire is quiet.
 enum swan_error swan_link_outcome(const struct swan_link *link);
+
+C_LINKAGE_END

@@ -4,6 +4,8 @@
 
 #include "proto/swan/link.h"
 
+C_LINKAGE_BEGIN
+
 enum { SWAN_ATTEMPTS = 3 };
 
 enum swan_request {
@@ -70,3 +72,5 @@ static inline bool swan_master_is_busy(const struct swan_master *master)
 
 // False while the chip may be in drive mode with the wires its own.
 bool swan_master_has_wires(const struct swan_master *master);
+
+C_LINKAGE_END

@@ -1,8 +1,10 @@
 // Every image does its main job on every board that takes it.
+#include <stdio.h>
 #include <string.h>
 
 #include "parts/swan_driver.h"
 #include "support/amis.h"
+#include "support/budgets.h"
 #include "support/console.h"
 #include "support/modbus.h"
 #include "support/shell.h"
@@ -21,6 +23,21 @@ TEST(the_manuals_table_is_what_make_builds_and_what_runs_here)
                                      "docs/flashing.md | tr -d '`,'",
                                      name),
                             images == all ? "all\n" : images);
+    }
+}
+
+// The simulator's own list of the released boards' pins is not made from their files.
+TEST(the_released_boards_files_have_their_released_pins)
+{
+    for (size_t i = 0; i < RELEASED_BOARD_COUNT; i++) {
+        power_up(format("%s/stepper-lin", released_boards[i].name));
+        assert_int_equal(board->chip->image->clock_hz, released_boards[i].clock_hz);
+        text described_words = format(" %s ", board->chip->image->description);
+        for (text at = released_boards[i].words; *(at += strspn(at, " ")); at += strcspn(at, " ")) {
+            char word[40];
+            snprintf(word, sizeof word, " %.*s ", (int32_t)strcspn(at, " "), at);
+            expect_contains(described_words, word);
+        }
     }
 }
 
@@ -113,7 +130,7 @@ TEST(the_fans_leave_room_on_m168pa_and_fan_lin_runs_the_example_profile_there)
 {
     EACH(text, image, "m168pa/fan-lin", "m168pa/fan-modbus") {
         power_up(image);
-        expect_between(board->chip->image->flash_size, 1, 15872);
+        expect_size(board->chip->image->flash_size, 15872);
     }
     power_up("variants/m168pa-example/fan-lin");
     attach("swan-driver");

@@ -8,7 +8,9 @@
 
 static bool rebuilds(text settings)
 {
-    return strstr(shell_ok(MAKE "%s", settings), "built");
+    // Every image depends on the same settings, and this one is the quickest to build.
+    return strstr(shell_ok("make OUT=" OUT " " OUT "/examples/lin-master.elf %s", settings),
+                  "built");
 }
 
 static struct outcome read_profile(text contents)

@@ -81,6 +81,16 @@ TEST(usart_holds_two_bytes_and_the_shift_register)
     assert_true(result(0) == 3 && result(1) == 0x11 && result(2) == 0x22 && result(3) == 0x33);
 }
 
+// The datasheet's limit for 8 data bits and parity. The next start bit then begins before the stop
+// bit's third vote.
+TEST(usart_takes_bytes_back_to_back_that_come_3_9_percent_fast)
+{
+    struct serial_format fast = {even_9615.baud * 1.039, PARITY_EVEN, 1};
+    sender_bytes(start_receiver(), &fast, hex("55 A3 7E").data, 3);
+    run(MS(11));
+    assert_true(result(0) == 3 && result(1) == 0x55 && result(2) == 0xA3 && result(3) == 0x7E);
+}
+
 TEST(usart_overruns_at_the_fourth_byte)
 {
     sender_bytes(start_receiver(), &even_9615, hex("11 22 33 44").data, 4);

@@ -1,7 +1,7 @@
 // The bridge's console itself, and its SWAN commands.
 #include <string.h>
 
-#include "parts/serial_host.h"
+#include "boards/serial_host.h"
 #include "parts/swan_driver.h"
 #include "support/console.h"
 #include "support/shell.h"

@@ -155,9 +155,15 @@ TEST(commutation_puts_peaks_on_the_current)
 {
     plug_in();
     set("fan.peak_amps=2");
+    set("current.filter=0");
     drive(100, 1);
     uint16_t peaks = 0;
     for (uint16_t sample = 0; sample < 1000; sample++, run(US(37)))
         peaks += board->chip->adc_volts[2] > 2;
     expect_near(peaks, 200, 30);
+
+    // The board's filter leaves their mean, on top of the half amp of full speed.
+    set("current.filter=1");
+    run(MS(100));
+    expect_near(board->chip->adc_volts[2], 0.9, 0.1);
 }

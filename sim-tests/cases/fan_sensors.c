@@ -44,6 +44,7 @@ TEST(commutation_peaks_are_no_overcurrent_but_a_real_one_is)
 {
     master_power_up(MODBUS, "nano");
     master_put(R_MOST_CURRENT, 1000);
+    set("current.filter=0"); // as on a board built without it
     set("fan.peak_amps=2");
     EACH(uint16_t, rpm, 1875, 2500) {
         master_command(MODE_RPM, rpm);

@@ -315,6 +315,36 @@ TEST(without_headers_it_is_a_four_wire_fan)
     }
 }
 
+// The simulated key is the input's voltage before the 3:1 divider, so 6.6 is a host of 3.3 V.
+TEST(a_pc_headers_pwm_is_timed_whatever_its_voltage)
+{
+    typedef struct {
+        text image;
+        double hz, volts;
+    } host;
+    EACH(host, pc, {"nano/fan-swan", 25000, 6.6}, {"nano/fan-swan", 21000, 15},
+         {"m324pa/fan-swan", 28000, 0}, {"mega/fan-swan", 4000, 6.6}) {
+        put_on_bench(pc.image, "host_pwm");
+        set("input.volts=%g", pc.volts);
+        set("fan.tau=0.05");
+        struct trace *pwm = probe("pwm");
+        play_pwm(pc.hz, 0.5, MS(1500));
+        EACH(double, duty, 1, 0.999, 0.97, 0.83, 0.5, 0.2, 0.002, 0) {
+            play_pwm(pc.hz, duty, MS(450));
+            expect_near(trace_duty(pwm, rig->now - MS(100), rig->now), duty, 0.012);
+        }
+    }
+}
+
+TEST(with_no_host_on_its_pwm_wire_it_runs_at_full_speed)
+{
+    power_up("nano/fan-swan");
+    set("input.volts=0");
+    set("fan.tau=0.2");
+    run(SECONDS(3));
+    expect_near(board->fan->rpm, 3000, 10);
+}
+
 TEST(fg_can_signal_a_locked_rotor_instead)
 {
     start_at(115200);

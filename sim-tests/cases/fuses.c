@@ -36,6 +36,29 @@ TEST(each_board_gets_its_fuses_after_they_are_shown)
     }
 }
 
+TEST(a_board_files_chip_clock_and_supply_decide_its_fuses)
+{
+    typedef struct {
+        text chip, mhz, more, now, set;
+    } row;
+    text small = "0x62 0xdf 0xf9", large = "0x62 0x99 0xff", crystal = "BOARD_OSCILLATOR crystal";
+    EACH(row, made, {"168p", "8", crystal, small, "0xDF, high 0xD5, extended 0xF9"},
+         {"168", "16", "BOARD_BOOTLOADER old", "0xff 0xdd 0xf8", "0xDF, high 0xD4, extended 0xF8"},
+         {"88p", "8", "BOARD_OSCILLATOR internal", small, "0xC2, high 0xD5, extended 0xF9"},
+         {"328", "12", "BOARD_MILLIVOLTS 3300", NANO, "0xDF, high 0xD7, extended 0xFD"},
+         {"644p", "20", crystal, large, "0xD7, high 0x97, extended 0xFC"},
+         {"1284p", "16", "PIN_FAULT PIN(C, 3)", "0xff 0x99 0xff", "0xDF, high 0xD7, extended 0xFC"},
+         {"2560", "8", "BOARD_OSCILLATOR resonator", large, "0xEE, high 0xD7, extended 0xFC"}) {
+        text file = scratch_file("acme.h", format("#define BOARD_CHIP atmega%s\n"
+                                                  "#define BOARD_CLOCK_HZ %s000000\n#define %s\n",
+                                                  made.chip, made.mhz, made.more));
+        text output =
+            make_fuses(made.now, "yes", format("PROGRAMMER=usbasp BOARD=%s", file)).output;
+        expect_contains(output, format("To set:  low %s\n", made.set));
+        expect_contains(output, format("wrote -p m%s ", made.chip));
+    }
+}
+
 TEST(nothing_is_set_without_consent_or_where_it_could_lock_the_user_out)
 {
     typedef struct {

@@ -175,15 +175,21 @@ TEST(a_partial_or_damaged_command_sets_response_error_once_and_is_not_obeyed)
     expect_served();
 }
 
-TEST(a_response_that_overstays_its_time_is_dropped)
+// A master on a PC is late with its data, and leaves gaps. Only the next break ends a frame.
+TEST(a_command_is_taken_however_slowly_it_comes)
 {
-    boot();
-    lin_send_raw(0x6A, "10 27 02 00");
-    run(lin_bits(70));
-    sender_bytes(board->lin_host->sender, &board->lin_host->format, hex("5C").data, 1);
-    run(MS(100));
-    struct fan_status status = lin_fan_status();
-    assert_true(status.response_error && status.duty_percent == 0);
+    EACH(double, gap_ms, 0.5, 2, 40) {
+        boot();
+        lin_send_raw(0x6A, "");
+        struct bytes command = hex("10 27 02 00 5C");
+        for (uint8_t i = 0; i < command.count; i++) {
+            run(MS(gap_ms + 0.53));
+            sender_bytes(board->lin_host->sender, &board->lin_host->format, command.data + i, 1);
+        }
+        run(MS(900));
+        struct fan_status status = lin_fan_status();
+        assert_true(!status.response_error && status.duty_percent == 100);
+    }
 }
 
 TEST(errors_in_headers_and_in_other_nodes_frames_are_not_ours)

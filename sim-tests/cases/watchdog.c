@@ -70,6 +70,15 @@ TEST(a_hung_fan_comes_back_to_its_command_and_says_why)
     }
 }
 
+// Each byte that the Mega's bootloader hears begins its wait again, so it must hear none.
+TEST(a_mega_gets_through_its_bootloader_on_a_bus_that_is_polled)
+{
+    modbus_power_up("mega/fan-modbus");
+    assert_true(chip_load_bootloader(board->chip, MEGA_BOOTLOADER));
+    while (!*modbus_raw(with_crc("81 03 00 00 00 01")))
+        assert_true(rig->now < SECONDS(4));
+}
+
 TEST(with_interrupts_off_the_second_time_out_resets_the_chip)
 {
     start_fan((setup){"nano/fan-modbus", NULL});

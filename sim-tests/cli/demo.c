@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "boards/board.h"
 #include "cli/paths.h"
 #include "parts/lin_host.h"
 #include "parts/swan_driver.h"
-#include "rig/board.h"
 #include "rig/trace.h"
 #include "rig/vcd_writer.h"
 
@@ -191,7 +191,7 @@ void demo_run(struct rig *rig, const char *vcd_path)
                         trace_new(net_find(rig, "fault"))};
 
     printf("fan-lin on a simulated %s board. Every figure is measured from pin edges.\n\n",
-           board->model->name);
+           board->name);
     rig_run(rig, SECONDS(1));
     tell_swan(&demo);
     tell_lin(&demo);

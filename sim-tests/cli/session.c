@@ -4,13 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "boards/board.h"
 #include "cli/paths.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
 #include "parts/fan.h"
 #include "parts/lin_host.h"
-#include "rig/board.h"
 #include "rig/keys.h"
 #include "rig/replay.h"
 #include "rig/vcd_writer.h"

@@ -11,7 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "parts/serial_host.h"
+#include "boards/serial_host.h"
 
 #define QUIET_TIME MS(100)
 #define MOST_LAG MS(100)  // a simulation that falls further behind does not race to catch up

@@ -2,7 +2,7 @@
 // It always speaks at the rate and format that the chip's USART is set to.
 #pragma once
 
-#include "rig/board.h"
+#include "boards/board.h"
 
 // `pty_path` becomes a link to the device. NULL means standard input and output.
 struct terminal *terminal_open(struct board *board, const char *pty_path);

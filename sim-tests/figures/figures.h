@@ -1,7 +1,7 @@
 // The manual's pictures, each drawn from a run of a shipped image.
 #pragma once
 
-#include "rig/board.h"
+#include "boards/board.h"
 
 // Powers up build/NAME.elf on a rig of its own; ends the program if it cannot.
 struct board *figure_board(const char *name);

@@ -1,8 +1,8 @@
 // The run that the speed loop's pictures share: from standstill to 35 %, to 80 % and back.
 #pragma once
 
+#include "boards/board.h"
 #include "figures/svg.h"
-#include "rig/board.h"
 
 enum { STEP_RUN_STEPS = 3 };
 

@@ -4,6 +4,8 @@
 
 #include "rig/keys.h"
 
+#define LONGEST_PERIOD MS(12)
+
 // No magnet has equal poles. Over a turn their widths add up to a whole.
 static double pole_width(const struct fan_wires *wires)
 {
@@ -68,7 +70,9 @@ static void on_pwm_edge(void *context)
     struct fan_wires *wires = context;
     sim_time now = wires->pwm->rig->now;
     if (wires->pwm->level) {
-        wires->last_rise = now;
+        sim_time period = now - wires->true_rise;
+        wires->period = period <= LONGEST_PERIOD ? period : 0;
+        wires->last_rise = wires->true_rise = now;
         wires->high_at_last_rise = wires->high_time;
     } else {
         wires->high_time += now - wires->pwm_changed_at;
@@ -82,15 +86,18 @@ static double measure_duty(struct fan_wires *wires)
 {
     sim_time now = wires->pwm->rig->now;
     if (wires->last_rise <= wires->period_start) {
+        if (wires->period > SECONDS(FAN_STEP_S) / 2 &&
+            now - wires->true_rise < wires->period * 5 / 4)
+            return wires->duty; // a slow PWM is in mid-period
         wires->high_time += wires->pwm->level ? now - wires->pwm_changed_at : 0;
         wires->high_at_last_rise = wires->high_time;
         wires->last_rise = wires->pwm_changed_at = now;
     }
-    double duty =
+    wires->duty =
         (double)wires->high_at_last_rise / (double)(wires->last_rise - wires->period_start);
     wires->high_time -= wires->high_at_last_rise;
     wires->period_start = wires->last_rise;
-    return duty;
+    return wires->duty;
 }
 
 static void step(void *context)

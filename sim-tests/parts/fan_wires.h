@@ -13,6 +13,8 @@ struct fan_wires {
 
     struct event step, tach_edge, glitch;
     sim_time high_time, pwm_changed_at, period_start, last_rise, high_at_last_rise;
+    sim_time true_rise, period; // `last_rise` moves on while the wire stands still
+    double duty;
     sim_time phase_at;
     double edges_per_s;
     double edges_ahead; // how much of the way to the next tach edge is left

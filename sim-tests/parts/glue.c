@@ -21,7 +21,7 @@ static void settle(void *context)
 static void update_link(void *context)
 {
     struct live_link *live = context;
-    bool level = live->link.from->level;
+    bool level = live->link.from->level != live->link.inverts;
     for (size_t i = 0; i < COUNT_OF(live->link.only_if); i++) {
         const struct condition *condition = &live->link.only_if[i];
         level |= condition->net && condition->net->level != condition->level;
@@ -42,8 +42,9 @@ void link_add(struct link link)
     *live = (struct live_link){link, driver_new(link.to, link.name), .wanted = true};
     event_init(&live->settle, rig, settle, live);
     net_watch(link.from, update_link, live);
-    for (size_t i = 0; i < COUNT_OF(link.only_if) && link.only_if[i].net; i++)
-        net_watch(link.only_if[i].net, update_link, live);
+    for (size_t i = 0; i < COUNT_OF(link.only_if); i++)
+        if (link.only_if[i].net)
+            net_watch(link.only_if[i].net, update_link, live);
     update_link(live);
 }
 

@@ -15,6 +15,7 @@ struct link {
     struct net *from, *to;
     struct condition only_if[2];
     sim_time delay; // pulses shorter than this are swallowed
+    bool inverts;   // a transistor: it pulls while `from` is high
 };
 
 void link_add(struct link link);

@@ -39,8 +39,8 @@ void lin_transceiver_add(struct net *bus, struct net *txd, struct net *rxd, stru
 {
     static const char *const styles[] = {"latched", "passed", NULL};
     const char *name = "the LIN transceiver";
-    link_add((struct link){name, txd, bus, {{enable, true}}, LIN_DELAY});
-    link_add((struct link){name, bus, rxd, {{enable, true}}, LIN_DELAY});
+    link_add((struct link){name, txd, bus, {{enable, true}}, .delay = LIN_DELAY});
+    link_add((struct link){name, bus, rxd, {{enable, true}}, .delay = LIN_DELAY});
 
     struct lin_transceiver *lin = rig_alloc(bus->rig, sizeof *lin);
     *lin = (struct lin_transceiver){bus, enable, .wake_signal = driver_new(rxd, name)};
@@ -49,9 +49,10 @@ void lin_transceiver_add(struct net *bus, struct net *txd, struct net *rxd, stru
     key_add(bus->rig, (struct key){"lin.wake", .choice = &lin->wake_style, .choices = styles});
 }
 
-void rs485_transceiver_add(struct net *bus, struct net *txd, struct net *rxd, struct net *enable)
+void rs485_transceiver_add(struct net *bus, struct net *txd, struct net *rxd, struct net *enable,
+                           struct net *deafen)
 {
     const char *name = "the RS-485 transceiver";
     link_add((struct link){name, txd, bus, .only_if = {{enable, true}}});
-    link_add((struct link){name, bus, .to = rxd});
+    link_add((struct link){name, bus, rxd, .only_if = {{deafen, false}}});
 }

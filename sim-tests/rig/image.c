@@ -33,17 +33,18 @@ static bool read_flash(struct rig *rig, struct image *image, Elf *elf)
     return image->flash_size > 0;
 }
 
-// The section holds "BOARD IMAGE CLOCK_HZ".
+// The section holds "BOARD IMAGE CLOCK_HZ", and then the board's description if it has one.
 static void read_identity(struct rig *rig, struct image *image, const Elf_Data *data)
 {
     char *text = rig_format(rig, "%.*s", (int32_t)data->d_size, (const char *)data->d_buf);
     const char *board = strsep(&text, " ");
     const char *name = strsep(&text, " ");
-    uint32_t clock_hz = text ? (uint32_t)strtoul(text, NULL, 10) : 0;
+    uint32_t clock_hz = text ? (uint32_t)strtoul(strsep(&text, " "), NULL, 10) : 0;
     if (clock_hz) {
         image->board = board;
         image->name = name;
         image->clock_hz = clock_hz;
+        image->description = text && *text ? text : NULL;
     }
 }
 

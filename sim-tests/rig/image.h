@@ -11,7 +11,7 @@ struct image {
     uint16_t ram_end;                 // first address past the static data; 0 if stripped
 
     // From the .fanwire section, which only our images have.
-    const char *board, *name;
+    const char *board, *name, *description;
     uint32_t clock_hz;
 };
 

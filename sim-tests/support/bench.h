@@ -1,7 +1,7 @@
 // The board on the test's bench. A violation on its wires fails the test unless it was expected.
 #pragma once
 
-#include "rig/board.h"
+#include "boards/board.h"
 #include "rig/trace.h"
 #include "support/test.h"
 

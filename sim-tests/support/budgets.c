@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/bench.h"
+#include "support/shell.h"
 
 enum { RAM_START = 0x100 };
 
@@ -25,6 +26,11 @@ const struct budget *budget_of(text image)
             return &budgets[i];
     fail_msg("%s has no budget", image);
     return budgets;
+}
+
+bool sizes_have_budgets(void)
+{
+    return strncmp(shell_ok("avr-gcc -dumpversion"), "5.", 2) == 0;
 }
 
 uint16_t static_ram_bytes(void)

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "parts/serial_host.h"
+#include "boards/serial_host.h"
 
 enum { SCREEN_SIZE = 1 << 18 };
 

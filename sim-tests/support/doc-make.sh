@@ -22,7 +22,9 @@ fi
 if [ "$WHOLE" = 0 ] && [ "$only_settings" = yes ]; then
     case $* in
     *STEPPER_*) set -- "$@" IMAGES=stepper-lin ;;
+    *acme*) set -- "$@" IMAGES=fan-modbus ;;
     *=*) set -- "$@" IMAGES=fan-lin ;;
     esac
 fi
+[ "$WHOLE" = 1 ] || export PARTS=WITH_CURVE
 exec "$REAL_MAKE" "$@"

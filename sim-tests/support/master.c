@@ -21,7 +21,12 @@ static void on_imotion_byte(void *context, struct serial_byte byte)
 void master_power_up(enum bus chosen, text board_name)
 {
     static const text images[] = {"fan-lin", "fan-modbus", "fan-imotion"};
-    text image = format("%s/%s", board_name, images[bus = chosen]);
+    master_use(chosen, format("%s/%s", board_name, images[chosen]));
+}
+
+void master_use(enum bus chosen, text image)
+{
+    bus = chosen;
     if (bus == MODBUS) {
         modbus_power_up(image);
         return;
@@ -97,8 +102,9 @@ struct fan_status master_status(void)
 {
     if (bus == LIN)
         return lin_fan_status();
-    return (struct fan_status){.rpm = master_get(bus == MODBUS ? 0xD003 : R_RPM),
-                               .faults = master_get(bus == MODBUS ? 0xD007 : R_FAULTS)};
+    bool as_longwell = bus == MODBUS && described(board->description, "ADC_SUPPLY");
+    return (struct fan_status){.rpm = master_get(as_longwell ? 0xD003 : R_RPM),
+                               .faults = master_get(as_longwell ? 0xD007 : R_FAULTS)};
 }
 
 bool master_hears_motor_on(void)

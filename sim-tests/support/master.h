@@ -10,6 +10,8 @@ typedef enum bus bus_kind;
 
 // Powers up that bus's fan image, and lets it boot.
 void master_power_up(enum bus bus, text board_name);
+// The same for build/IMAGE.elf.
+void master_use(enum bus bus, text image);
 uint16_t master_get(uint16_t address);
 void master_put(uint16_t address, uint16_t value);
 // In the bus's own frame where it has one for that mode, and else through the registers.
@@ -19,7 +21,8 @@ void master_poll(double seconds);
 // Polls until the relay is as wanted. Returns how long that took, or fails after `most_s`.
 double master_await_relay(bool closed, double most_s);
 void master_await_saved(void);
-// The fan's speed and fault bits as the bus's own status has them; iMOTION's registers do.
+// The fan's speed and fault bits as the bus's own status has them. Our own registers do for
+// iMOTION, and on a board too bare to stand in for a Longwell.
 struct fan_status master_status(void);
 // Of iMOTION's status reply.
 bool master_hears_motor_on(void);

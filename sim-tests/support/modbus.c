@@ -6,8 +6,8 @@ struct modbus_host modbus;
 
 static void on_byte(void *context, struct serial_byte byte)
 {
-    (void)context;
-    if (byte.start < modbus.request_end || !net("de")->level)
+    const struct net *de = context;
+    if (byte.start < modbus.request_end || (de && !de->level))
         return;
     if (!modbus.reply.count)
         modbus.reply_start = byte.start;
@@ -20,7 +20,8 @@ void modbus_power_up(text image)
     power_up(image);
     modbus = (struct modbus_host){
         {9600, PARITY_EVEN, 1}, 0x81, sender_new(board->rs485, "the master"), .patience = MS(40)};
-    receiver_new(board->rs485, &modbus.format, on_byte, NULL);
+    struct net *de = net_find(rig, "de");
+    receiver_new(de ? board->rs485 : board->tx, &modbus.format, on_byte, de);
     run(MS(60));
 }
 

@@ -5,10 +5,11 @@
 # Runs a cmocka program for what it prints.
 show = $1 >$1.log 2>&1; status=$$?; grep -v '^\[\(=\| RUN\|  *OK\|  PASSED\)' $1.log; exit $$status
 
-size: ## flash, RAM and stack of each image, against its budget
+size: ## flash, RAM and stack of each image, against its budget; then what each option costs
 	@tools/need.sh $(TEST_PACKAGES)
 	@$(MAKE) -s $(JOBS) $(BUILD)/tests/cases/budgets board-nano >/dev/null
 	@$(call show,$(BUILD)/tests/cases/budgets)
+	+@MAKE='$(MAKE)' tools/part-costs.sh $(BUILD)/parts
 
 bench: ## timing from simulated cycles, beside the Arduino core's
 	@tools/need.sh $(TEST_PACKAGES)
@@ -27,7 +28,7 @@ ours_b := hal/port_b_timer.c hal/capture.c
 
 $(BUILD)/bench/ours-%.elf: sim-tests/bench/ours.c sim-tests/bench/load.h $(wildcard hal/*.[ch])
 	@mkdir -p $(@D)
-	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 -flto $(WARNINGS) -I. -DWHICH_PORT=$* \
+	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 -flto $(AVR_WARNINGS) -I. -DWHICH_PORT=$* \
 	    -DBOARD_HEADER='"hal/boards/nano.h"' $< $(ours_$*) hal/clock.c hal/idle.c hal/watchdog.c -o $@
 
 SOFTWARE_SERIAL = $(ARDUINO)/libraries/SoftwareSerial/src

@@ -3,19 +3,19 @@
 ## IMAGE=fan-lin the image to flash
 ## PORT=/dev/ttyUSB0 where the board or the programmer is
 ## PROGRAMMER=usbasp an ISP programmer, by avrdude's name, in place of the bootloader
-## OSCILLATOR=crystal or resonator: what clocks the chip, for make fuses
+## OSCILLATOR=crystal or resonator: what clocks the chip, if the board file does not say
 ## CONFIRM=yes set the fuses without asking
 
 AVRDUDE ?= avrdude
-AVRDUDE_CHIP = $(AVRDUDE) -p $(MCU:atmega%=m%) $(if $(PORT),-P '$(PORT)') $(AVRDUDE_FLAGS)
+AVRDUDE_CHIP = $(AVRDUDE) -p $(AVRDUDE_PART) $(if $(PORT),-P '$(PORT)') $(AVRDUDE_FLAGS)
 # A bootloader erases each page as it goes, and cannot erase the chip.
 BY_BOOTLOADER = -c $(word 2,$(bootloader_$(BOOT))) -b $(word 3,$(bootloader_$(BOOT))) -D
 
 ifneq ($(filter flash fuses,$(MAKECMDGOALS)),)
 ifneq ($(filter-out $(ALL_IMAGES),$(IMAGE)),)
 $(error No image '$(IMAGE)'; there are $(IMAGES))
-else ifneq ($(unfit_$(BOARD)_$(IMAGE)),)
-$(error Board $(BOARD) does not take $(IMAGE): $(unfit_$(BOARD)_$(IMAGE)))
+else ifneq ($(unfit_$(IMAGE)),)
+$(error Board $(BOARD_NAME) does not take $(IMAGE): $(unfit_$(IMAGE)))
 else ifneq ($(filter arduino wiring,$(PROGRAMMER)),)
 $(error PROGRAMMER is for ISP, and '$(PROGRAMMER)' is a bootloader; see BOOTLOADER in make help)
 endif
@@ -39,7 +39,7 @@ flash: $(IMAGE:%=$(OUT)/%.hex) ## write IMAGE to the board on PORT, and verify i
 fuses: ## show the fuses for BOARD and IMAGE; with a PROGRAMMER, ask and set them
 	@$(if $(PROGRAMMER),tools/need.sh avrdude)
 	@IMAGE='$(IMAGE)' BOOTLOADER=$(BOOT) OSCILLATOR='$(OSCILLATOR)' CONFIRM='$(CONFIRM)' \
-	    PROGRAMMER='$(PROGRAMMER)' tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP)
+	    PROGRAMMER='$(PROGRAMMER)' $(FUSE_FACTS) tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP)
 
 # Debian's own build of Optiboot is 532 bytes, and runs off the end of the flash. This is its
 # source, given the next larger boot section.

@@ -11,12 +11,11 @@ INSTALL_DECODERS = $(INSTALL_ROOT)/share/libsigrokdecode/decoders
 INSTALL_PACKAGES := gcc libc6-dev gcc-avr avr-libc binutils-avr libsimavr-dev libelf-dev
 DECODER_NAMES = $(patsubst decoders/%/,%,$(filter-out %/__pycache__/,$(filter %/,$(wildcard decoders/*/))))
 
-TEST_PACKAGES += git groff
+TEST_PACKAGES += git groff zip unzip arduino-builder original-awk
 
 .PHONY: install install-products uninstall dist
 
 install-products: $(SIM) $(BUILD)/fanwire-sim.1 $(BOARDS:%=board-%) demo-image
-	$(Q)avr-objcopy -O ihex -j .text -j .data $(BUILD)/demo/fan-lin.elf $(BUILD)/demo/fan-lin.hex
 
 $(BUILD)/fanwire-sim.1: docs/fanwire-sim.1 Makefile
 	@mkdir -p $(@D)
@@ -50,7 +49,17 @@ TARBALL = $(BUILD)/fanwire-$(VERSION).tar.gz
 list_sources = $(if $(wildcard .git),git ls-files,find . \( -path ./$(BUILD) -o -name __pycache__ \
                  -o -name .mypy_cache \) -prune -o ! -type d -printf '%P\n')
 
-dist: ## the source tarball, in build/
+LIBRARY = $(BUILD)/arduino/fanwire
+LIBRARY_ZIP = $(BUILD)/fanwire-arduino-$(VERSION).zip
+
+.PHONY: library
+library: ## the Arduino and PlatformIO library alone
+	@tools/need.sh zip
+	$(Q)AWK='$(AWK)' tools/arduino/library.sh $(LIBRARY) $(VERSION)
+	$(Q)cd $(dir $(LIBRARY)) && zip -qrX - fanwire >"$(abspath $(LIBRARY_ZIP))"
+	@echo "built $(LIBRARY_ZIP)"
+
+dist: library ## the source tarball and the Arduino library, in build/
 	@mkdir -p $(BUILD)
 	$(Q)$(list_sources) >$(BUILD)/dist-files
 	$(Q)LC_ALL=C sort $(BUILD)/dist-files | tar -czf $(TARBALL) --owner=0 --group=0 \

@@ -7,12 +7,16 @@ SOURCE_FOLDERS := firmware hal proto sim-tests tools
 find_files = $(shell find $1 -name '$2' | sort)
 C_FILES = $(foreach kind,*.c *.h *.ino,$(call find_files,$(SOURCE_FOLDERS),$(kind)))
 PYTHON_FILES = $(call find_files,decoders $(SOURCE_FOLDERS),*.py)
-HOST_SOURCES = $(call find_files,proto sim-tests/rig sim-tests/parts sim-tests/cli \
+HOST_SOURCES = $(call find_files,proto sim-tests/rig sim-tests/parts sim-tests/boards sim-tests/cli \
                  sim-tests/figures tools,*.c)
+LINTED_BOARDS := nano m324pa mega m168pa
 # These two refuse to compile for a board that cannot take their image.
-UNFIT_SOURCES = $(if $(unfit_$(BOARD)_fan-imotion),$(wildcard firmware/*/imotion_node.c)) \
-                $(if $(unfit_$(BOARD)_fan-swan),firmware/swan_slave/window.c)
-AVR_SOURCES = $(filter-out hal/port_b_% $(UNFIT_SOURCES),$(call find_files,firmware hal,*.c)) $(PORT_B)
+UNFIT_SOURCES = $(if $(unfit_fan-imotion),$(wildcard firmware/*/imotion_node.c)) \
+                $(if $(unfit_fan-swan),firmware/swan_slave/window.c)
+# A board without their parts takes these in place of others.
+STAND_INS := firmware/core/health_plain.c firmware/fan/no_tach.c hal/capture_pin.c
+AVR_SOURCES = $(filter-out hal/port_b_% $(UNFIT_SOURCES) $(STAND_INS), \
+                $(call find_files,firmware hal,*.c)) $(PORT_B)
 AVR_INCLUDE = $(dir $(filter %/avr/io.h,$(shell echo | $(AVR_CC) -mmcu=$(MCU) -include avr/io.h -xc -M -)))..
 
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability \
@@ -24,7 +28,7 @@ tidy = printf '%s\n' $1 | xargs -I FILE clang-tidy --quiet FILE -- $2 2>/dev/nul
 lint: ## formatting and static analysis; installs what is missing
 	@tools/need.sh $(LINT_PACKAGES)
 	@$(MAKE) -s $(JOBS) lint-format lint-shell lint-python lint-layers lint-docs lint-cppcheck \
-	    lint-host $(BOARDS:%=lint-board-%)
+	    lint-host $(LINTED_BOARDS:%=lint-board-%) lint-small
 	@echo "lint: clean"
 
 format: ## rewrite the C files in the project's format
@@ -47,14 +51,16 @@ lint-python:
 lint-layers:
 	! grep -rnE '#include "(hal|firmware)/' proto
 	! grep -rnE '#include "(proto|firmware)/' hal
-	! grep -rnE '#include "(proto|hal|firmware)/' $(addprefix sim-tests/,rig parts cli cases support)
+	! grep -rnE '#include "(proto|hal|firmware)/' $(addprefix sim-tests/,rig parts boards cli cases support)
+	! grep -rnE '#include "(parts|boards)/' sim-tests/rig
+	! grep -rn '#include "boards/' sim-tests/parts
 
 lint-docs: $(BUILD)/register-page
 	$< | cmp -s - docs/registers.md || { echo "docs/registers.md is stale: run make docs"; false; }
 
 lint-cppcheck:
-	$(CPPCHECK) --platform=unix64 -DFANWIRE_VERSION='"0"' $(filter-out sim-tests/probes/%, \
-	    $(call find_files,proto sim-tests tools,*.c))
+	$(CPPCHECK) --platform=unix64 -DFANWIRE_VERSION='"0"' -DF_CPU=16000000UL \
+	    $(filter-out sim-tests/probes/%,$(call find_files,proto sim-tests tools,*.c))
 
 lint-host:
 	$(call tidy,$(HOST_SOURCES),$(HOST_DEFINES))
@@ -62,9 +68,14 @@ lint-host:
 lint-board-%: FORCE
 	+@$(MAKE) BOARD=$* OUT=$(BUILD)/lint/$* PROFILE=firmware/profiles/example.profile lint-avr
 
-lint-avr: $(OUT)/profile_steps.h
-	$(CPPCHECK) --platform=avr8 --library=tools/cppcheck.cfg $(AVR_DEFINES) \
+lint-small: FORCE
+	+@$(MAKE) BOARD=m88pa OUT=$(BUILD)/lint/m88pa AVR_SOURCES='$(STAND_INS)' \
+	    LINT_DEFINES=-DTACH_INTERRUPT=0 lint-avr
+
+lint-avr: $(OUT)/profile_steps.h $(OUT)/board_parts.h
+	$(CPPCHECK) --platform=avr8 --library=tools/cppcheck.cfg $(LINT_DEFINES) \
+	    $(subst -include ,--include=,$(AVR_DEFINES)) \
 	    -D__AVR_$(subst atMEGA,ATmega,at$(shell echo $(MCU:at%=%) | tr a-z A-Z))__ \
 	    -DIMAGE_NAME='"lint"' $(AVR_SOURCES) $(call find_files,sim-tests/probes,*.c)
 	$(call tidy,$(AVR_SOURCES),--target=avr -mmcu=$(MCU) -std=gnu11 -Os -nostdlibinc \
-	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) -DIMAGE_NAME='"lint"')
+	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) $(LINT_DEFINES) -DIMAGE_NAME='"lint"')

@@ -27,7 +27,8 @@ $(HOST)/%.o: %.c $(HOST)/settings
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(HOST_FLAGS) -MMD -MP -c $< -o $@
 
-$(RIG): $(call host_objects,sim-tests/rig/*.c sim-tests/rig/chip/*.c sim-tests/parts/*.c)
+$(RIG): $(call host_objects,sim-tests/rig/*.c sim-tests/rig/chip/*.c sim-tests/parts/*.c \
+                            sim-tests/boards/*.c)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
 $(SIM): $(call host_objects,sim-tests/cli/*.c) $(RIG)

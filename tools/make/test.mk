@@ -47,7 +47,7 @@ framer-example: FORCE
 	+@$(call variant,variants/framer,examples/framer,F_CPU=14745600)
 
 board-%: FORCE
-	+@$(MAKE) BOARD=$* F_CPU= PROFILE= firmware examples
+	+@$(MAKE) BOARD=$* F_CPU= PROFILE= firmware $(if $(filter nano m324pa,$*),examples)
 
 variant-%: FORCE
 	+@$(call variant,variants/$*,fan-lin,BOARD=$(call board_of,$*) \
@@ -82,7 +82,7 @@ PROBE_FLAGS := -mmcu=atmega328p -DF_CPU=16000000UL -Os
 
 $(BUILD)/probes/%.elf: sim-tests/probes/%.c sim-tests/probes/probes.h
 	@mkdir -p $(@D)
-	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 $(WARNINGS) -I. $< -o $@
+	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 $(AVR_WARNINGS) -I. $< -o $@
 
 ARDUINO_FLAGS = $(PROBE_FLAGS) -flto -ffunction-sections -fdata-sections -w -DARDUINO=10807 \
                 -DDECIMAL_DIG=9 -I$(ARDUINO)/cores/arduino -I$(ARDUINO)/variants/eightanaloginputs

@@ -3,8 +3,9 @@
 
 #include "rig/chip/unit.h"
 
-enum { ADCL = 0x78, ADCH, ADCSRA, ADCSRB, ADMUX, DIDR0 = 0x7E };
+enum { ADCL = 0x78, ADCH, ADCSRA, ADCSRB, ADMUX, DIDR2, DIDR0 };
 enum { ADIE = BIT(3), ADIF = BIT(4), ADATE = BIT(5), ADSC = BIT(6), ADEN = BIT(7), ADLAR = BIT(5) };
+enum { MUX5 = BIT(3), LOW_INPUTS = 8 };
 enum { REFERENCE_AVCC = 1, CLOCKS = 13, FIRST_CLOCKS = 25 };
 #define BANDGAP_VOLTS 1.1
 
@@ -20,10 +21,13 @@ static uint16_t sample(struct chip *chip)
     uint8_t input = chip->data[ADMUX] & chip->model->adc_mux_mask;
     if (chip->data[ADMUX] >> 6 != REFERENCE_AVCC)
         chip_unmodelled(chip, "an ADC reference other than AVCC");
-    if (input >= CHIP_ADC_INPUTS && input != chip->model->adc_bandgap)
+    if (chip->data[ADCSRB] & ~MUX5)
+        chip_unmodelled(chip, "this use of ADCSRB");
+    uint8_t bank = chip->data[ADCSRB] & MUX5 ? LOW_INPUTS : 0;
+    if (input >= LOW_INPUTS && input != chip->model->adc_bandgap)
         chip_unmodelled(chip, "this ADC input");
-    double volts = input < CHIP_ADC_INPUTS ? chip->adc_volts[input] : BANDGAP_VOLTS;
-    return (uint16_t)fmin(fmax(round(volts / CHIP_VOLTS * 1024), 0), 1023);
+    double volts = input < LOW_INPUTS ? chip->adc_volts[bank + input] : BANDGAP_VOLTS;
+    return (uint16_t)fmin(fmax(round(volts / chip->volts * 1024), 0), 1023);
 }
 
 static void finish(void *context)
@@ -73,6 +77,10 @@ void adc_add(struct chip *chip)
     chip_map(chip, ADCSRA, NULL, write_control, adc);
     chip_map(chip, ADMUX, NULL, NULL, NULL);
     chip_map(chip, DIDR0, NULL, NULL, NULL);
+    if (chip->model->has_16_adc_inputs) {
+        chip_map(chip, ADCSRB, NULL, NULL, NULL);
+        chip_map(chip, DIDR2, NULL, NULL, NULL);
+    }
     interrupt_define(chip, chip->model->adc_vector,
                      (struct interrupt){ADCSRA, ADCSRA, ADIF, ADIE, CLEARED_ON_ENTRY});
     chip_add_unit(chip, reset, adc);

@@ -162,10 +162,10 @@ static void make_core(struct chip *chip)
         chip_map(chip, address, NULL, write_unmodelled, chip);
     for (size_t i = 0; i < COUNT_OF(plain_registers); i++)
         chip_map(chip, plain_registers[i], NULL, NULL, NULL);
-    if (avr->eind) {
+    if (avr->rampz)
         chip_map(chip, RAMPZ, NULL, NULL, NULL);
+    if (avr->eind)
         chip_map(chip, EIND, NULL, NULL, NULL);
-    }
     chip_map(chip, MCUSR, NULL, write_reset_causes, NULL);
 }
 
@@ -187,7 +187,8 @@ struct chip *chip_new(struct rig *rig, const struct chip_model *model, const str
                       uint32_t clock_hz)
 {
     struct chip *chip = rig_alloc(rig, sizeof *chip);
-    *chip = (struct chip){.rig = rig, .model = model, .image = image, .nominal_hz = clock_hz};
+    *chip = (struct chip){
+        .rig = rig, .model = model, .image = image, .nominal_hz = clock_hz, .volts = 5};
     chip->name = rig_format(rig, "%schip", rig->scope);
     make_core(chip);
     if (image->flash_size > chip->avr->flashend + 1) {

@@ -5,8 +5,7 @@
 #include "rig/image.h"
 #include "rig/net.h"
 
-enum { CHIP_VECTORS = 64, CHIP_PINS = 88, CHIP_ADC_INPUTS = 8, CHIP_UNITS = 16 };
-#define CHIP_VOLTS 5.0
+enum { CHIP_VECTORS = 64, CHIP_PINS = 88, CHIP_ADC_INPUTS = 16, CHIP_UNITS = 16 };
 
 enum chip_state { CHIP_OFF, CHIP_RUNNING, CHIP_IDLE, CHIP_POWER_DOWN, CHIP_STARTING };
 
@@ -47,7 +46,7 @@ struct chip {
     struct gpio *gpio;
     struct eeprom *eeprom;
     struct watchdog *watchdog;
-    double adc_volts[CHIP_ADC_INPUTS];
+    double volts, adc_volts[CHIP_ADC_INPUTS];
     struct flash *flash;
     uint32_t program_end; // of the application
     uint32_t boot_start;  // where a reset goes: 0 without a bootloader

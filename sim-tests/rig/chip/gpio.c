@@ -4,7 +4,7 @@
 #include "rig/chip/unit.h"
 
 enum { PINA = 0x20, PINH = 0x100, DDR_OFFSET = 1, PORT_OFFSET = 2 };
-enum { PCIFR = 0x3B, EIFR = 0x3C, EIMSK = 0x3D, PCICR = 0x68, EICRA = 0x69 };
+enum { PCIFR = 0x3B, EIFR = 0x3C, EIMSK = 0x3D, PCICR = 0x68, EICRA = 0x69, EICRB };
 enum { SENSE_LOW, SENSE_ANY, SENSE_FALLING, SENSE_RISING };
 
 static const uint16_t pin_change_masks[] = {0x6B, 0x6C, 0x6D, 0x73};
@@ -35,6 +35,11 @@ static bool pin_change_selected(const struct pin *pin)
     return pin->in_group && pin->chip->data[pin_change_masks[pin->group]] & pin->mask;
 }
 
+static uint8_t sense_of(const struct chip *chip, uint8_t external)
+{
+    return chip->data[EICRA + external / 4] >> (external % 4 * 2) & 3;
+}
+
 static void clock_in(struct pin *pin)
 {
     struct chip *chip = pin->chip;
@@ -44,7 +49,7 @@ static void clock_in(struct pin *pin)
     if (pin_change_selected(pin))
         interrupt_raise(chip, chip->model->pin_change_vector + pin->group);
     if (pin->external >= 0) {
-        uint8_t edge = chip->data[EICRA] >> (2 * pin->external) & 3;
+        uint8_t edge = sense_of(chip, (uint8_t)pin->external);
         if (edge == SENSE_ANY || edge == (pin->level ? SENSE_RISING : SENSE_FALLING))
             interrupt_raise(chip, (uint8_t)(1 + pin->external));
     }
@@ -124,7 +129,7 @@ static void write_external(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
     struct chip *chip = context;
     avr->data[address] = value;
     for (uint8_t n = 0; n < COUNT_OF(chip->model->int_pins) && chip->model->int_pins[n]; n++) {
-        if (avr->data[EIMSK] & BIT(n) && (avr->data[EICRA] >> (2 * n) & 3) == SENSE_LOW)
+        if (avr->data[EIMSK] & BIT(n) && sense_of(chip, n) == SENSE_LOW)
             chip_unmodelled(chip, "a low-level external interrupt");
         interrupt_refresh(chip, 1 + n);
     }
@@ -212,5 +217,7 @@ void gpio_add(struct chip *chip)
     interrupt_map(chip, EIFR, EIMSK);
     chip_map(chip, EIMSK, NULL, write_external, chip);
     chip_map(chip, EICRA, NULL, write_external, chip);
+    if (model->int_pins[4])
+        chip_map(chip, EICRB, NULL, write_external, chip);
     chip_add_unit(chip, reset, gpio);
 }

@@ -1,34 +1,27 @@
 #include "rig/chip/model.h"
 
-// One datasheet covers these two; they differ in their memories.
-// clang-format off
-#define ATMEGA_X8                                            \
-    .ports = "BCD",                                          \
-    .pin_change_bits = {0xFF, 0xFF, 0xFF},                   \
-    .page_bytes = 128,                                       \
-    .int_pins = {"PD2", "PD3"},                              \
-    .pin_change_vector = 3,                                  \
-    .watchdog_vector = 6,                                    \
-    .adc_vector = 21,                                        \
-    .eeprom_vector = 22,                                     \
-    .adc_mux_mask = 0x0F,                                    \
-    .adc_bandgap = 0x0E,                                     \
-    .timers = {{0, 0x44, 14, {"PD6", "PD5"}, 0, false},      \
-               {1, 0x80, 11, {"PB1", "PB2"}, "PB0", false},  \
-               {2, 0xB0, 7, {"PB3", "PD3"}, 0, false}},      \
-    .usarts = {{0xC0, 18, "PD0", "PD1"}}
-// clang-format on
+#include <string.h>
 
-const struct chip_model atmega168pa = {
-    .name = "atmega168pa", .largest_boot_bytes = 2048, ATMEGA_X8};
-const struct chip_model atmega328p = {.name = "atmega328p", .largest_boot_bytes = 4096, ATMEGA_X8};
+static const struct chip_model x8 = {
+    .ports = "BCD",
+    .pin_change_bits = {0xFF, 0xFF, 0xFF},
+    .int_pins = {"PD2", "PD3"},
+    .pin_change_vector = 3,
+    .watchdog_vector = 6,
+    .adc_vector = 21,
+    .eeprom_vector = 22,
+    .adc_mux_mask = 0x0F,
+    .adc_bandgap = 0x0E,
+    .timers = {{0, 0x44, 14, {"PD6", "PD5"}, 0, false},
+               {1, 0x80, 11, {"PB1", "PB2"}, "PB0", false},
+               {2, 0xB0, 7, {"PB3", "PD3"}, 0, false}},
+    .usarts = {{0xC0, 18, "PD0", "PD1"}},
+};
 
-const struct chip_model atmega324pa = {
-    .name = "atmega324pa",
+// Without the ATmega1284's Timer3.
+static const struct chip_model x4 = {
     .ports = "ABCD",
     .pin_change_bits = {0xFF, 0xFF, 0xFF, 0xFF},
-    .page_bytes = 128,
-    .largest_boot_bytes = 4096,
     .int_pins = {"PD2", "PD3", "PB2"},
     .pin_change_vector = 4,
     .watchdog_vector = 8,
@@ -42,14 +35,12 @@ const struct chip_model atmega324pa = {
     .usarts = {{0xC0, 20, "PD0", "PD1"}, {0xC8, 28, "PD2", "PD3"}},
 };
 
-// Without timers 3 and 4, USARTs 2 and 3, compare units C, INT3 to 7 and port J's pin changes.
-const struct chip_model atmega2560 = {
-    .name = "atmega2560",
+// Without timers 3 and 4, USARTs 2 and 3, compare units C and port J's pin changes.
+static const struct chip_model m2560 = {
     .ports = "BEKACDFGHJL",
     .pin_change_bits = {0xFF, 0x01, 0xFF},
-    .page_bytes = 256,
-    .largest_boot_bytes = 8192,
-    .int_pins = {"PD0", "PD1", "PD2"},
+    .has_16_adc_inputs = true,
+    .int_pins = {"PD0", "PD1", "PD2", "PD3", "PE4", "PE5", "PE6", "PE7"},
     .pin_change_vector = 9,
     .watchdog_vector = 12,
     .adc_vector = 29,
@@ -62,3 +53,30 @@ const struct chip_model atmega2560 = {
                {5, 0x120, 47, {"PL3", "PL4"}, "PL1", true}},
     .usarts = {{0xC0, 25, "PE0", "PE1"}, {0xC8, 36, "PD2", "PD3"}},
 };
+
+const struct chip_model *chip_model_named(struct rig *rig, const char *name)
+{
+    static const struct {
+        const char *name;
+        const struct chip_model *family;
+        uint16_t page_bytes, largest_boot_bytes;
+    } chips[] = {
+        {"atmega88p", &x8, 64, 2048},    {"atmega88pa", &x8, 64, 2048},
+        {"atmega168", &x8, 128, 2048},   {"atmega168p", &x8, 128, 2048},
+        {"atmega168pa", &x8, 128, 2048}, {"atmega328", &x8, 128, 4096},
+        {"atmega328p", &x8, 128, 4096},  {"atmega324p", &x4, 128, 4096},
+        {"atmega324pa", &x4, 128, 4096}, {"atmega644p", &x4, 256, 8192},
+        {"atmega1284p", &x4, 256, 8192}, {"atmega2560", &m2560, 256, 8192},
+    };
+    for (size_t i = 0; i < COUNT_OF(chips); i++) {
+        if (strcmp(name, chips[i].name) != 0)
+            continue;
+        struct chip_model *model = rig_alloc(rig, sizeof *model);
+        *model = *chips[i].family;
+        model->name = chips[i].name;
+        model->page_bytes = chips[i].page_bytes;
+        model->largest_boot_bytes = chips[i].largest_boot_bytes;
+        return model;
+    }
+    return NULL;
+}

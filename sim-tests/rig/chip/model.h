@@ -1,8 +1,7 @@
 // What differs between the ATmegas: pins, vectors and which peripherals exist.
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "rig/rig.h"
 
 struct timer_model {
     uint8_t number; // 0 and 2 have 8 bits; 2 has its own prescaler steps
@@ -23,12 +22,14 @@ struct chip_model {
     const char *ports;          // their letters, in the order of the pin-change groups
     uint8_t pin_change_bits[4]; // the pins of the first ports that are in their group
     uint16_t page_bytes, largest_boot_bytes;
-    const char *int_pins[3];   // INT0, INT1, ...
+    const char *int_pins[8];   // INT0, INT1, ...
     uint8_t pin_change_vector; // of the first group
     uint8_t watchdog_vector, adc_vector, eeprom_vector;
     uint8_t adc_mux_mask, adc_bandgap;
+    bool has_16_adc_inputs;
     struct timer_model timers[4];
     struct usart_model usarts[2];
 };
 
-extern const struct chip_model atmega168pa, atmega328p, atmega324pa, atmega2560;
+// NULL for a chip that is not modelled.
+const struct chip_model *chip_model_named(struct rig *rig, const char *name);

@@ -188,6 +188,9 @@ static void take_sample(void *context)
     }
     if (now->receiving)
         at_sample(usart, &usart->rx_event, now->rx_sample);
+    else if (now->rx_bit && now->rx_bits >> (now->rx_bit - 1) & 1)
+        on_rxd_edge(
+            usart); // a fast sender's next start bit may begin before the stop bit's last vote
 }
 
 static uint8_t read_data(avr_t *avr, avr_io_addr_t address, void *context)

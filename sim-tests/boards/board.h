@@ -1,24 +1,13 @@
 // A simulated board: a chip, its image, and the parts that docs/wiring.md puts around it.
 #pragma once
 
+#include "boards/description.h"
 #include "rig/chip/chip.h"
-
-// Which pin has which job. Kept apart from hal/boards/, so a slip in either one shows.
-struct board_model {
-    const char *name;
-    const struct chip_model *chip;
-    uint32_t clock_hz;
-    const char *rx, *tx, *de, *lin_en;
-    const char *dev_rx, *dev_tx, *capture;
-    const char *pwm, *drv_power, *fault, *factory, *tsl;
-    const char *select[2], *busy; // the bridge's
-    // The stepper's. The driver's off pin and its modes share pins with roles above.
-    const char *step, *dir, *hw[3], *swi, *probe;
-};
 
 struct board {
     struct rig *rig;
-    const struct board_model *model;
+    const char *name;
+    struct description description;
     struct chip *chip;
     struct board *host, *next_node; // of attached images
 
@@ -42,5 +31,7 @@ struct board *board_new_node(struct rig *rig, const char *elf_path, struct board
 bool board_attach(struct board *board, const char *part);
 
 // wiring.c
+// Joins the pin that has this role, such as "PIN_DE", to a net, if the board has that pin.
+void board_connect(struct board *board, const char *role, struct net *net);
 void board_plug_fan(struct board *board);
 bool board_wire(struct board *board, const char *image_name);

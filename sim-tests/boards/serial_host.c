@@ -1,4 +1,4 @@
-#include "parts/serial_host.h"
+#include "boards/serial_host.h"
 
 enum { XON = 0x11, XOFF = 0x13 };
 

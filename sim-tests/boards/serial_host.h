@@ -2,8 +2,8 @@
 // On RS-485 it waits for 3.5 characters of silence; on the console it obeys XON and XOFF.
 #pragma once
 
+#include "boards/board.h"
 #include "parts/serial.h"
-#include "rig/board.h"
 
 enum { SERIAL_HOST_QUEUE = 4096 };
 

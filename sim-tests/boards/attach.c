@@ -1,11 +1,11 @@
 // What can hang on port B: a part, or another image on a board of its own.
 #include <string.h>
 
+#include "boards/board.h"
 #include "parts/dac8740h.h"
 #include "parts/imotion.h"
 #include "parts/longwell.h"
 #include "parts/swan_driver.h"
-#include "rig/board.h"
 
 // No two real boards start in the same instant or run at the same rate.
 #define NODE_STAGGER US(137)
@@ -54,8 +54,8 @@ static bool attach_dac8740h(struct board *board)
         return rig_fail(board->rig, "there is one modem connector, and it is taken");
     struct net *rts = net_new(board->rig, "uart_rts", RELEASED);
     struct net *cd = net_new(board->rig, "cd", RELEASED);
-    chip_connect(board->chip, board->model->fault, rts);
-    chip_connect(board->chip, board->model->factory, cd);
+    board_connect(board, "PIN_MODEM_RTS", rts);
+    board_connect(board, "PIN_MODEM_CD", cd);
     dac8740h_add(board->uart_tx, board->uart_rx, rts, cd);
     return true;
 }

@@ -1,0 +1,39 @@
+// Which parts of the firmware this build has: each is 0 or 1, and code that a 0 guards drops out.
+// tools/board works them out from the board file. A build for the host has them all.
+#pragma once
+
+#ifndef BOARD_DESCRIPTION
+#define BOARD_DESCRIPTION ""
+#define BOARD_DEFAULT(index, usual) (usual)
+
+// What is on the board.
+#define HAS_TACH 1
+#define HAS_SWAN 1
+#define HAS_SUPPLY_SWITCH 1
+#define HAS_NTC 1
+#define HAS_OWN_NTC 0 // and not Longwell's
+#define HAS_SUPPLY 1
+#define HAS_CURRENT 1
+#define HAS_ADC_INPUT 1
+
+// The options in docs/boards.md.
+#define HAS_CURVE 1
+#define HAS_FEED_FORWARD 1
+#define HAS_ALL_SETTINGS 1
+#define HAS_FINE_HEALTH 1
+#define HAS_KEPT_COMMAND 1
+#define HAS_LONGWELL 1
+#define HAS_DIAGNOSTICS 1
+#define HAS_BRIDGE_SWAN 1
+#define HAS_BRIDGE_LIN 1
+#define HAS_BRIDGE_AMIS 1
+#define HAS_BRIDGE_MODBUS 1
+#define HAS_BRIDGE_IMOTION 1
+#define HAS_BRIDGE_PA 1
+#endif
+
+// fan-swan's external input is its host's PWM, which needs no ADC.
+#ifndef TIMES_INPUT
+#define TIMES_INPUT 0
+#endif
+#define HAS_INPUT (HAS_ADC_INPUT || TIMES_INPUT)

@@ -1,0 +1,13 @@
+// An Arduino Nano or Uno, its USB cable and a four-wire fan: no other part.
+#define BOARD_CHIP atmega328p
+#define BOARD_CLOCK_HZ 16000000
+#define BOARD_BOOTLOADER optiboot
+
+#define PIN_PWM PIN(D, 3)  // D3
+#define PIN_TACH PIN(B, 0) // D8
+#define TACH_PULL_UP 1
+
+// One fan on a cable of its own needs neither, and the image stays within 12 KB.
+#define WITH_LONGWELL 0
+#define WITH_DIAGNOSTICS 0
+#define WITH_FAST_CODE 0

@@ -1,0 +1,132 @@
+// What a board file can say, and what a wrong one is told.
+#include <string.h>
+
+#include "support/board_file.h"
+#include "support/master.h"
+#include "support/modbus.h"
+
+#define CHIP "BOARD_CHIP atmega328p; BOARD_CLOCK_HZ 16000000;"
+#define FAN CHIP "PIN_PWM PIN(D, 3); PIN_TACH PIN(B, 0);"
+#define SMALL_FAN "BOARD_CHIP atmega88p; BOARD_CLOCK_HZ 8000000; PIN_PWM PIN(D, 3);"
+
+TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
+{
+    typedef struct {
+        text lines, sentence;
+    } row;
+    EACH(
+        row, wrong, {"BOARD_CLOCK_HZ 8000000", "wrong.h: BOARD_CHIP is missing"},
+        {"BOARD_CHIP attiny85", "wrong.h:1: BOARD_CHIP is 'attiny85', but must be atmega88p, "},
+        {"BOARD_CHIP atmega2560; BOARD_CLOCK_HZ 20000000", ":2: BOARD_CLOCK_HZ is '20000000'"},
+        {CHIP "PIN_PWM PIN(D, 4)", ":3: PIN_PWM is PD4, but an 8-bit timer makes the PWM, so on "
+                                   "an atmega328p it must be PD6, PD5, PB3 or PD3"},
+        {CHIP "PIN_PWM PIN(B, 1)", "PIN_PWM is PB1, but that pin's timer must run free"},
+        {CHIP "PIN_PWM PIN(D, 6)", "PIN_PWM needs 25000 Hz, but on PD6 PWM_HZ can only be 31373"},
+        {FAN "PWM_HZ 50", ":5: PWM_HZ is '50', but must be a whole number from 100"},
+        {FAN "PIN_DE PIN(D, 3)", ":5: PIN_DE is on PD3, which is PIN_PWM already"},
+        {FAN "PIN_FAULT PIN(D, 1)", "PIN_FAULT is on PD1, which is the USART's TXD already"},
+        {FAN "PIN_DE PIN(C, 2); ADC_NTC 2", ":6: ADC_NTC is on PC2, which is PIN_DE already"},
+        {FAN "PIN_DE PIN(A, 2)", "PIN_DE is PA2, which an atmega328p does not have"},
+        {FAN "PIN_DE PIN(B, 6)", "PIN_DE is PB6, which the crystal takes"},
+        {FAN "PIN_DE 7", "PIN_DE is '7', but must be a port and a bit"},
+        {FAN "PIN_TACHO PIN(D, 2)", "PIN_TACHO is not a name that docs/boards.md lists; the "
+                                    "nearest is PIN_TACH"},
+        {FAN "PIN_TACH PIN(D, 2)", ":5: PIN_TACH is defined already"},
+        {FAN "ADC_NTC 6; NTC_OHMS 10000", "NTC_SERIES_OHMS is missing"},
+        {FAN "NTC_BETA 3950", "NTC_BETA needs ADC_NTC"},
+        {FAN "BOARD_MILLIVOLTS 3300", "BOARD_MILLIVOLTS is too low for an atmega328p at 16000000"},
+        {FAN "BOARD_OSCILLATOR internal", "BOARD_OSCILLATOR is internal, which runs at 8000000"},
+        {FAN "BOARD_DEFAULTS(set) set(modbus_adress, 7)",
+         "BOARD_DEFAULTS sets 'modbus_adress', which is no setting; the nearest is modbus_address"},
+        {FAN "BOARD_DEFAULTS(set) set(modbus_address, 248)", "a whole number from 1 to 247"},
+        {FAN "BOARD_DEFAULTS(set) set(source, 1)", "the curve, which needs ADC_NTC"}) {
+        struct outcome outcome = make_board("wrong", wrong.lines, "firmware");
+        expect_contains(outcome.output, wrong.sentence);
+        assert_int_equal(count_of(outcome.output, "\n"), 1);
+        assert_int_not_equal(outcome.status, 0);
+    }
+}
+
+// The one in docs/boards.md.
+static text manuals_board(void)
+{
+    static char lines[1024];
+    strcpy(lines, shell_ok("sed -n '/^```c/,/^```$/{s/ *\\/\\/.*//;s/^#define //p;}' "
+                           "docs/boards.md | tr '\\n' ';'"));
+    return lines;
+}
+
+TEST(the_manuals_board_follows_its_curve_and_a_factory_reset_gives_its_own_defaults)
+{
+    master_use(MODBUS, build_for_board("acme", manuals_board(), "fan-modbus"));
+    modbus.address = 7;
+    set("ntc.celsius=45");
+    master_poll(4);
+    expect_near(get(R_TEMPERATURE), 450, 10);
+    expect_near(sent_duty(), 62.5, 2);
+    // Their host has their table, in which 45 degrees is 813.
+    expect_near(get(0xD009), 813, 8);
+
+    put(R_SOURCE, 2);
+    put(R_MODBUS_ADDRESS, 9);
+    modbus.address = 9;
+    put(R_FACTORY_RESET, 4321);
+    modbus.address = 7;
+    assert_int_equal(get(R_SOURCE), 1);
+    master_expect_no_fault_so_far();
+
+    // Through its inverting stage, failing safe is still full speed.
+    set("ntc.fault=open");
+    master_poll(2);
+    expect_near(sent_duty(), 100, 0.1);
+}
+
+TEST(on_the_internal_oscillator_lin_works_and_modbus_is_left_out)
+{
+    text lines = "BOARD_CHIP atmega168; BOARD_CLOCK_HZ 8000000; BOARD_OSCILLATOR internal;"
+                 "PIN_PWM PIN(D, 3); PIN_TACH PIN(B, 6)";
+    expect_contains(make_board("rc", lines, "firmware").output,
+                    "fan-modbus is left out: the internal oscillator is too loose");
+    EACH(int8_t, percent, -10, 10) {
+        master_use(LIN, build_for_board("rc", lines, "fan-lin"));
+        set("chip.clock_error=%d", percent);
+        master_command(MODE_DUTY, 4000);
+        master_poll(2);
+        expect_near(sent_duty(), 40, 0.5);
+    }
+}
+
+TEST(an_image_that_is_too_big_says_what_to_leave_out_and_the_rest_are_built)
+{
+    struct outcome outcome = make_board("full", SMALL_FAN "WITH_KEPT_COMMAND 1; PIN_TACH PIN(B, 0)",
+                                        "firmware 'IMAGES=fan-lin fan-modbus'");
+    expect_contains(outcome.output, "bytes too big: an atmega88p with BOOTLOADER=none has 8192");
+    expect_contains(outcome.output,
+                    "To make room, in the board file define WITH_KEPT_COMMAND as 0");
+    expect_contains(outcome.output, "fan-imotion is left out: 8 MHz cannot make 115200 baud");
+    shell_ok("cd %s && test -e fan-modbus.hex && ! test -e fan-lin.hex", scratch_path("full"));
+    assert_int_equal(outcome.status, 0);
+}
+
+TEST(a_bridge_without_a_bus_has_none_of_its_commands)
+{
+    text file = scratch_file("lean.h", "#include \"hal/boards/nano.h\"\n#define WITH_BRIDGE_LIN 0\n"
+                                       "#define WITH_BRIDGE_PA 0\n");
+    text elf = scratch_path("lean/bridge.elf");
+    shell_ok("make BOARD=%s OUT=%s %s", file, scratch_path("lean"), elf);
+    text help =
+        shell_ok("echo help | build/fanwire-sim %s --stdio", scratch_path("lean/bridge.elf"));
+    expect_contains(help, "modbus");
+    assert_int_equal(count_of(help, "amis") + count_of(help, "lin open") + count_of(help, "pa "),
+                     0);
+}
+
+// macOS has the second.
+TEST(every_awk_reads_a_board_and_packs_the_bridges_text_alike)
+{
+    EACH(text, awk, "awk", "original-awk") {
+        text out = scratch_path(awk);
+        shell_ok("make AWK=%s OUT=%s %s/board_parts.h %s/packed/pairs.c", awk, out, out, out);
+    }
+    shell_ok("diff -r %s %s", scratch_path("awk"), scratch_path("original-awk"));
+}

@@ -1,0 +1,117 @@
+// proto/ and hal/ in other people's builds: Arduino's, C++, and a command line of their own.
+#include "support/lin.h"
+#include "support/modbus.h"
+#include "support/shell.h"
+
+#define HERE "build/scratch/library"
+#define NANO "-mmcu=atmega328p -I. -DF_CPU=16000000UL -DBOARD_HEADER='\"hal/boards/nano.h\"' "
+
+// As the manual of 38a9131 has them.
+#define LIN_SLAVE                                                                                  \
+    "firmware/lin_port.c proto/lin/slave.c proto/lin/sync.c hal/port_a.c hal/rx_edges.c "          \
+    "hal/alarm.c hal/clock.c hal/idle.c proto/carry_sum.c"
+#define LIN_MASTER                                                                                 \
+    "-DPORT_A_SENDS_BREAKS proto/lin/master.c proto/carry_sum.c hal/port_a.c hal/clock.c"
+#define MODBUS_SLAVE                                                                               \
+    "firmware/modbus_port.c proto/modbus/slave.c proto/modbus/registers.c hal/port_a.c "           \
+    "hal/alarm.c hal/clock.c"
+#define FRAMER "proto/imotion/framer.c hal/port_a.c hal/clock.c"
+
+// Gives an ELF the section by which the simulator wires it as that example is wired on a Nano.
+static text as_on_a_nano(text elf, text example)
+{
+    shell_ok("printf 'nano %s 16000000' >" HERE "/identity && avr-objcopy --add-section "
+             ".fanwire=" HERE "/identity %s " HERE "/wired.elf",
+             example, elf);
+    return "scratch/library/wired";
+}
+
+static void expect_lin_slave(text elf)
+{
+    power_up(as_on_a_nano(elf, "lin-slave"));
+    run(MS(5));
+    EACH(uint32_t, baud, 2400, 19200) {
+        set("lin.baud=%u", baud);
+        lin_send(0x10, format("%02x 55", baud % 251));
+        assert_string_equal(lin_read(0x11), format("%02X 55", baud % 251));
+    }
+}
+
+static void expect_lin_master(text elf)
+{
+    power_up(as_on_a_nano(elf, "lin-master"));
+    const struct trace *lin = probe("lin");
+    run(MS(19));
+    assert_string_equal(heard(lin, 0, NEVER, 19200), "00 55 11 00 55 50 00 00 AF");
+}
+
+static void expect_modbus_slave(text elf)
+{
+    modbus_power_up(as_on_a_nano(elf, "modbus-slave"));
+    modbus.address = 1;
+    modbus.format.baud = 19200;
+    assert_string_equal(modbus_ask("06 00 1F 12 34"), "06 00 1F 12 34");
+    assert_string_equal(modbus_ask("04 00 1F 00 01"), "04 02 12 34");
+    assert_string_equal(modbus_ask("05 00 1F 00 00"), "85 01");
+}
+
+static text compile(text example, text sources, text flags)
+{
+    scratch_path("");
+    shell_ok("avr-gcc " NANO "-std=gnu11 -flto %s firmware/examples/%s.c %s -o " HERE "/own.elf",
+             flags, example, sources);
+    return HERE "/own.elf";
+}
+
+TEST(the_examples_build_from_their_released_lists_with_any_flags)
+{
+    EACH(text, flags, "-Os", "-O2 -fivopts") {
+        expect_lin_slave(compile("lin-slave", LIN_SLAVE, flags));
+        expect_modbus_slave(compile("modbus-slave", MODBUS_SLAVE, flags));
+    }
+    expect_lin_master(compile("lin-master", LIN_MASTER, "-Os"));
+    compile("framer", FRAMER, "-Os");
+}
+
+TEST(every_header_compiles_as_c_plus_plus_and_names_c_functions)
+{
+    // The two that are left out are the bodies of C files.
+    shell_ok("for header in $(find proto hal -maxdepth 2 -name '*.h' ! -path 'hal/*/*' "
+             "! -name 'usart*.h' ! -name routing.h ! -name unnamed.h) firmware/*_port.h; do "
+             "case $header in *swan_port.h) ;; *) echo \"#include \\\"$header\\\"\";; esac; "
+             "done >%s",
+             scratch_path("all.cpp"));
+    shell_ok("avr-g++ " NANO "-std=gnu++11 -Os -fsyntax-only " HERE "/all.cpp");
+    // A header with a function's declaration, and no line that gives it C's linkage.
+    assert_string_equal(shell("grep -lE '^[a-z].*[a-z]\\(.*\\);$' $(cut -d'\"' -f2 " HERE
+                              "/all.cpp) | "
+                              "xargs grep -L '^C_LINKAGE_BEGIN'")
+                            .output,
+                        "");
+}
+
+static text build_sketch(text name)
+{
+    // Debian's core needs DECIMAL_DIG, which its avr-gcc lacks in C++.
+    shell_ok("mkdir -p " HERE "/out && arduino-builder -hardware /usr/share/arduino/hardware "
+             "-hardware /usr/share/arduino-builder -tools /usr/bin "
+             "-fqbn arduino:avr:nano:cpu=atmega328 -prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=9 "
+             "-prefs compiler.path=\"$(dirname \"$(command -v avr-gcc)\")/\" "
+             "-libraries " HERE "/libraries -build-path \"$PWD/" HERE "/out\" " HERE
+             "/libraries/fanwire/examples/%s/%s.ino",
+             name, name);
+    return format(HERE "/out/%s.ino.elf", name);
+}
+
+TEST(the_sketches_of_the_arduino_library_build_and_run)
+{
+    shell_ok("rm -rf %s " HERE "/out && make library LIBRARY=" HERE
+             "/made/fanwire LIBRARY_ZIP=" HERE "/library.zip && unzip -q " HERE
+             "/library.zip -d " HERE "/libraries",
+             scratch_path("libraries"));
+    expect_lin_slave(build_sketch("LinSlave"));
+    if (rounds(1, 3) == 1)
+        return;
+    expect_modbus_slave(build_sketch("ModbusSlave"));
+    expect_lin_master(build_sketch("LinMaster"));
+}

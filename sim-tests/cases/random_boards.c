@@ -1,0 +1,154 @@
+// Seeded random board files: each is built, and must hold a speed and read a temperature.
+#include <stdio.h>
+#include <string.h>
+
+#include "support/board_file.h"
+#include "support/master.h"
+#include "support/modbus.h"
+
+// From the datasheets, and not from hal/chips. A pin is its port's letter and its bit.
+struct family {
+    text pwm_any_rate, pwm_fixed_rate, tach, plain;
+    char adc_port;
+    uint8_t adc_channels;
+};
+
+static const struct family x8 = {"D5D3", "D6B3", "B0B0B1B2B4B5C0C3C5D2D3D4D7", "B1B2B4B5C4D2D4D7",
+                                 'C',    8};
+static const struct family x4 = {"B4D6", "B3D7", "D6D6A1A7B0B2C0C7D2D3D4", "B0B1B5C1C3C6D4D5",
+                                 'A',    8};
+static const struct family mega = {"G5H6",           "B7B4", "L1L1B0B6D0D3E4E7K2K7",
+                                   "A0A5C3G0H3J1L7", 'F',    16};
+
+static const struct chip_facts {
+    text name;
+    const struct family *family;
+} chips[] = {
+    {"168p", &x8}, {"2560", &mega}, {"644p", &x4},  {"88p", &x8},  {"328", &x8},   {"1284p", &x4},
+    {"168", &x8},  {"324p", &x4},   {"168pa", &x8}, {"88pa", &x8}, {"324pa", &x4}, {"328p", &x8},
+};
+
+static struct design {
+    char lines[2048], taken[64];
+    bool is_lin, has_ntc, has_supply;
+    double pwm_hz;
+    uint8_t address;
+} design;
+
+#define add(...)                                                                                   \
+    snprintf(design.lines + strlen(design.lines), sizeof design.lines - strlen(design.lines),      \
+             __VA_ARGS__)
+
+static bool coin(void)
+{
+    return random_between(0, 1);
+}
+
+static bool take(char port, uint8_t bit)
+{
+    text pin = format("%c%u", port, bit);
+    if (strstr(design.taken, pin))
+        return false;
+    strcat(design.taken, pin);
+    return true;
+}
+
+static void add_pin(text role, text choices)
+{
+    text pin;
+    do
+        pin = choices + 2 * random_between(0, (uint32_t)strlen(choices) / 2 - 1);
+    while (!take(pin[0], (uint8_t)(pin[1] - '0')));
+    add("PIN_%s PIN(%c, %c); %s_INVERTED %u;", role, pin[0], pin[1], role, coin());
+}
+
+static void add_channel(text role, const struct family *family)
+{
+    uint8_t channel;
+    do
+        channel = (uint8_t)random_between(0, family->adc_channels - 1u);
+    while (!take(channel < 8 ? family->adc_port : 'K', channel % 8));
+    add("ADC_%s %u;", role, channel);
+}
+
+static void add_pwm(const struct family *family, uint32_t clock_hz)
+{
+    static const uint16_t divisors[] = {2048, 4080, 16384, 32640};
+    static const uint16_t usual_hz[] = {100, 30000, 25000, 1000};
+    bool any_rate = random_between(0, 3);
+    design.pwm_hz = !any_rate ? clock_hz / divisors[random_between(0, 3)]
+                    : coin()  ? usual_hz[random_between(0, 3)]
+                              : random_between(100, 30000);
+    add_pin("PWM", any_rate ? family->pwm_any_rate : family->pwm_fixed_rate);
+    add("PWM_HZ %.0f;", design.pwm_hz);
+}
+
+static void add_ntc(const struct family *family)
+{
+    static const uint32_t usual_ohms[] = {2200, 4700, 10000, 47000, 100000};
+    uint32_t ohms = usual_ohms[random_between(0, 4)];
+    add_channel("NTC", family);
+    add("NTC_OHMS %u; NTC_BETA %u; NTC_SERIES_OHMS %u; NTC_TO_SUPPLY %u;", ohms,
+        random_between(3000, 4600), ohms * random_between(3, 15) / 10, coin());
+}
+
+static void draw_design(const struct chip_facts *chip)
+{
+    static const uint32_t clocks_hz[] = {8000000, 16000000, 14745600, 12000000, 20000000};
+    const struct family *family = chip->family;
+    bool is_tiny = strncmp(chip->name, "88", 2) == 0;
+    uint32_t clock_hz = clocks_hz[random_between(0, family == &mega ? 3 : 4)];
+    design = (struct design){.is_lin = coin(),
+                             .has_ntc = !is_tiny,
+                             .has_supply = !is_tiny && coin(),
+                             .address = (uint8_t)random_between(1, 247)};
+    add("BOARD_CHIP atmega%s; BOARD_CLOCK_HZ %u;", chip->name, clock_hz);
+    add_pwm(family, clock_hz);
+    add_pin("TACH", family->tach);
+    add("TACH_PULL_UP %u;", coin());
+    add_pin(design.is_lin ? "LIN_EN" : "DE", family->plain);
+    if (!is_tiny && coin())
+        add_pin("FAULT", family->plain);
+    if (!is_tiny && coin())
+        add_pin("DRV_POWER", family->plain);
+    if (design.has_ntc)
+        add_ntc(family);
+    if (design.has_supply) {
+        add_channel("SUPPLY", family);
+        add("SUPPLY_TOP_OHMS %u; SUPPLY_BOTTOM_OHMS 4700;", random_between(10000, 47000));
+    }
+    add("BOARD_DEFAULTS(set) set(modbus_address, %u) set(pulses_per_turn, 3);", design.address);
+}
+
+static void try_design(void)
+{
+    master_use(design.is_lin ? LIN : MODBUS,
+               build_for_board("random", design.lines, design.is_lin ? "fan-lin" : "fan-modbus"));
+    modbus.address = design.address;
+    set("fan.pulses=3");
+    set("fan.tau=0.3");
+    master_command(MODE_RPM, 1700);
+    master_poll(6);
+    const struct trace *pwm = probe("pwm");
+    master_expect_speed(1700, 1);
+    double hz = (double)trace_count(pwm, rig->now - SECONDS(1), NEVER) / 2;
+    expect_near(hz, design.pwm_hz, design.pwm_hz * 0.02);
+    expect_near(master_get(R_RPM), 1700, 34);
+    expect_near(master_get(R_SUPPLY), design.has_supply ? 120 : 0, 2);
+    for (int8_t celsius = -10; design.has_ntc && celsius < 95; celsius += 26) {
+        set("ntc.celsius=%d", celsius);
+        master_poll(0.7);
+        expect_near((int16_t)master_get(R_TEMPERATURE), celsius * 10, 10);
+    }
+    master_expect_no_fault_so_far();
+}
+
+TEST(a_random_board_holds_a_speed_and_reads_its_sensors)
+{
+    for (uint32_t round = 0; round < rounds(4, 96); round++) {
+        random_seed(round + 1);
+        draw_design(&chips[round % COUNT_OF(chips)]);
+        test_case("board", design.lines, 0);
+        try_design();
+    }
+}

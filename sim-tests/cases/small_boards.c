@@ -1,0 +1,108 @@
+// nano-usb and m88pa, which have a fan and little else.
+#include "support/budgets.h"
+#include "support/master.h"
+#include "support/modbus.h"
+
+typedef struct {
+    enum bus bus;
+    text board;
+} small_fan;
+
+#define M88PA                                                                                      \
+    {LIN, "m88pa"},                                                                                \
+    {                                                                                              \
+        MODBUS, "m88pa"                                                                            \
+    }
+#define SMALL_FANS                                                                                 \
+    M88PA,                                                                                         \
+    {                                                                                              \
+        MODBUS, "nano-usb"                                                                         \
+    }
+
+TEST(each_holds_a_speed_and_misses_nothing_that_its_board_lacks)
+{
+    EACH(small_fan, fan, SMALL_FANS) {
+        master_power_up(fan.bus, fan.board);
+        set("fan.tau=0.5");
+        EACH(uint16_t, rpm, 2400, 1050) {
+            master_command(MODE_RPM, rpm);
+            master_poll(6);
+            master_expect_speed(rpm, 1);
+        }
+        assert_int_equal(master_get(R_CAUSES), 0);
+        master_expect_no_fault_so_far();
+    }
+}
+
+TEST(each_reports_a_blocked_rotor_and_starts_it_again)
+{
+    EACH(small_fan, fan, SMALL_FANS) {
+        master_power_up(fan.bus, fan.board);
+        set("fan.tau=0.2");
+        master_command(MODE_RPM, 1500);
+        master_poll(3);
+        set("fan.blocked=1");
+        master_poll(2);
+        assert_int_equal(master_status().faults, 0x0004);
+        set("fan.blocked=0");
+        master_poll(14);
+        master_expect_speed(1500, 0.5);
+        assert_int_equal(master_status().faults, 0);
+    }
+}
+
+TEST(each_fails_safe_when_its_master_falls_silent)
+{
+    EACH(small_fan, fan, SMALL_FANS) {
+        master_power_up(fan.bus, fan.board);
+        master_put(R_BUS_TIMEOUT, 1000);
+        master_put(R_FAIL_SAFE_DUTY, 8000);
+        master_command(MODE_DUTY, 3000);
+        master_poll(2);
+        expect_near(sent_duty(), 30, 0.5);
+        run(SECONDS(4.2));
+        expect_near(sent_duty(), 80, 0.5);
+    }
+}
+
+TEST(m88pa_keeps_its_modbus_address_and_refuses_a_change_to_a_frozen_setting)
+{
+    modbus_power_up("m88pa/fan-modbus");
+    put(R_MODBUS_ADDRESS, 17);
+    modbus.address = 17;
+    await_saved();
+    power_cycle();
+    assert_int_equal(get(R_KICK_DUTY), 2000);
+    put(R_KICK_DUTY, 2000);
+    assert_string_equal(modbus_ask("06 00 CF 0B B8"), "86 03");
+    // A mode that needs a part that is not there.
+    assert_string_equal(modbus_ask("06 00 64 00 03"), "86 03");
+}
+
+TEST(m88pa_keeps_the_lin_address_that_it_was_assigned_and_sleeps)
+{
+    master_power_up(LIN, "m88pa");
+    EACH(text, request, "01 06 B0 FF 7F FF FF 22", "22 01 B6 FF FF FF FF FF") {
+        lin_send(0x3C, request);
+        run(MS(10));
+        expect_contains(lin_read(0x3D), " 01 F");
+    }
+    run(SECONDS(1));
+    cut_power(0.1);
+    lin_send(0x3C, "22 06 B2 00 FF 7F FF FF");
+    run(MS(10));
+    assert_string_equal(lin_read(0x3D), "22 06 F2 FE 7F 01 00 00");
+    lin_send_sleep();
+    run(MS(200));
+    assert_true(lin_is_asleep());
+}
+
+TEST(nano_usb_fits_12_kb_and_m88pa_has_ram_for_its_stack)
+{
+    power_up("nano-usb/fan-modbus");
+    expect_size(board->chip->image->flash_size, 12 * 1024);
+    EACH(small_fan, fan, M88PA) {
+        master_power_up(fan.bus, fan.board);
+        expect_between(board->chip->image->ram_end - 0x100, 1, 1024 - 256);
+    }
+}

@@ -1,0 +1,95 @@
+# Checks the board, and then prints it for make or for the compiler.
+
+function variable(name, value) {
+    printf "%s = %s|", name, value
+}
+
+function print_variables(    list, n, i) {
+    variable("MCU", chip)
+    variable("CLOCK_HZ", sprintf("%d", clock_hz))
+    variable("AVRDUDE_PART", avrdude_part)
+    variable("FLASH_BYTES", flash)
+    variable("RAM_BYTES", ram)
+    variable("BOOTLOADERS", bootloader (bootloader == "optiboot" ? " old" : \
+        bootloader == "old" ? " optiboot" : "") " none")
+    variable("FUSE_FACTS", "BROWN_OUT_FUSE=" brown_out_fuse " MILLIVOLTS=" millivolts \
+        " HZ_AT_2700_MV=" sprintf("%d", hz_at_2700_mv) " BOARD_OSCILLATOR=" oscillator \
+        " KEEPS_JTAG=" (on_chip["JTAG"] && !takes_jtag && port_of(on_chip["JTAG"]) == "C"))
+    variable("PORT_B_KIND", port_b)
+    variable("TACH_BY", tach_by)
+    variable("TACH_SHARES_RX", tach_by == "group" && \
+        port_of(pin["PIN_TACH"]) == port_of(on_chip["RXD0"]) ? 1 : 0)
+    for (i in part)
+        variable("has_" i, part[i] ? "yes" : "")
+    n = split(IMAGES, list, " ")
+    for (i = 1; i <= n; i++) {
+        variable("unfit_" list[i], why_unfit(list[i]))
+        variable("spare_" list[i], can_leave_out(list[i]))
+    }
+}
+
+# What the simulator needs to wire the board. sim-tests/boards/description.c reads it.
+function description(    known, i, name, result) {
+    known = list_known()
+    result = "PIN_RX=" on_chip["RXD0"] " PIN_TX=" on_chip["TXD0"]
+    if (has("PIN_DEV_TX"))
+        result = result " PIN_DEV_RX=" dev_rx
+    for (i = 1; i <= macro_count; i++) {
+        name = in_order[i]
+        if (!has(name) || !is_among(name, known))
+            continue
+        if (name ~ /^PIN_/)
+            result = result " " name "=" pin[name]
+        else if (whole_number(expanded(text[name])) != "")
+            result = result sprintf(" %s=%d", name, whole_number(expanded(text[name])))
+        else if (name != "BOARD_DEFAULTS")
+            result = result " " name "=" expanded(text[name])
+    }
+    return result
+}
+
+function define(name, value) {
+    printf "#define %s %s\n", name, value
+}
+
+function print_header(    name, list, n, i, all) {
+    print "// Made by tools/board from the board file.\n#pragma once"
+    define("BOARD_DESCRIPTION", "\"" description() "\"")
+    n = split("TACH SWAN SUPPLY_SWITCH NTC OWN_NTC SUPPLY CURRENT ADC_INPUT " OPTIONS, list, " ")
+    for (i = 1; i <= n; i++)
+        define("HAS_" list[i], part[list[i]] ? 1 : 0)
+    if (tach_by == "interrupt" || tach_by == "group")
+        define("TACH_" toupper(tach_by), tach_number)
+
+    n = split(GAUGES, list, " ")
+    for (i = 1; i <= n; i++)
+        define("GAUGE_" substr(list[i], 5) "_CHANNEL", channel[list[i]] + 0)
+    define("GAUGE_INPUT_FULL_MV", input_full_mv "u")
+    define("GAUGE_SUPPLY_FULL_VOLTS", supply_divider * millivolts / 1000)
+    define("GAUGE_NTC_OHMS", ntc_ohms ".0")
+    define("GAUGE_NTC_BETA", ntc_beta)
+    define("GAUGE_NTC_SERIES_OHMS", ntc_series ".0")
+    define("GAUGE_NTC_IS_MIRRORED", ntc_to_supply)
+    define("GAUGE_NTC_POINTS", ntc_points())
+    define("GAUGE_NTC_SHORT_BELOW", ntc_short_below())
+
+    n = split(settings, list, " ")
+    for (i = 1; i <= n; i++)
+        if ((name = list[i]) in initial)
+            all = all "(index) == REGISTER_INDEX(" name ") ? " initial[name] " : "
+    define("BOARD_DEFAULT(index, usual)", "(" all "(usual))")
+}
+
+END {
+    check_names()
+    read_chip()
+    read_clock()
+    check_pins()
+    read_analogue()
+    choose_parts()
+    read_defaults()
+    if (mode == "make")
+        print_variables()
+    else
+        print_header()
+}

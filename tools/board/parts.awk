@@ -1,0 +1,85 @@
+# Which parts of the firmware the board gets, and which images.
+
+# `basis` is a macro without which the option means nothing.
+function option(name, usual, basis) {
+    part[name] = number("WITH_" name, 0, 1, usual && (basis == "" || has(basis)))
+    if (part[name] && basis != "")
+        require("WITH_" name, basis)
+}
+
+# Unless the file says otherwise, a chip gets the options that its flash has room for.
+function choose_parts(    roomy) {
+    part["TACH"] = has("PIN_TACH")
+    part["SWAN"] = has("PIN_DEV_TX") && has("PIN_DRV_POWER")
+    part["SUPPLY_SWITCH"] = has("PIN_DRV_POWER")
+    part["NTC"] = has("ADC_NTC")
+    part["OWN_NTC"] = own_ntc > 0
+    part["SUPPLY"] = has("ADC_SUPPLY")
+    part["CURRENT"] = has("ADC_CURRENT")
+    part["ADC_INPUT"] = has("ADC_INPUT")
+    roomy = flash > 8192
+    option("CURVE", roomy, "ADC_NTC")
+    option("FEED_FORWARD", flash > 16384, "")
+    option("FAST_CODE", flash > 16384, "")
+    option("ALL_SETTINGS", roomy, "")
+    option("FINE_HEALTH", roomy, "")
+    option("KEPT_COMMAND", roomy, "")
+    option("LONGWELL", roomy, "")
+    option("DIAGNOSTICS", roomy, "")
+    option("BRIDGE_SWAN", has("PIN_PWM"), "PIN_DRV_POWER")
+    option("BRIDGE_LIN", 1, "")
+    option("BRIDGE_AMIS", part["BRIDGE_LIN"], "")
+    option("BRIDGE_MODBUS", 1, "")
+    option("BRIDGE_IMOTION", 1, "")
+    option("BRIDGE_PA", has("PIN_MODEM_CD"), "PIN_MODEM_RTS")
+    if (part["BRIDGE_AMIS"] && !part["BRIDGE_LIN"])
+        refuse("WITH_BRIDGE_AMIS", "needs the LIN bus, which WITH_BRIDGE_LIN leaves out")
+}
+
+# As USART_CAN in hal/port.h.
+function usart_can(baud,    made) {
+    made = int((int(clock_hz / 8) + baud / 2) / baud) * 8 * baud
+    return made <= clock_hz * 1.025 && made >= clock_hz * 0.975
+}
+
+function why_unfit(image,    baud) {
+    if (lacking(image))
+        return "the board has no " lacking(image)
+    if (oscillator == "internal" && image !~ /-lin$/)
+        return "the internal oscillator is too loose for any bus but LIN"
+    if (image == "bridge" && flash < 32768)
+        return "it needs about 30 KB of flash, and the chip has " flash / 1024
+    if (image == "fan-swan" && eeprom < 1024)
+        return "it needs 1 KB of EEPROM, and the chip has " eeprom " bytes"
+    if (image == "fan-swan" && tach_by == "group" && port_of(pin["PIN_TACH"]) == "B")
+        return "its host has port B's pin-change interrupt, which PIN_TACH would need"
+    baud = image == "fan-imotion" ? 115200 : image ~ /modbus|bridge/ ? 57600 : 0
+    if (image == "fan-modbus" && !usart_can(38400))
+        baud = 38400
+    if (baud && !usart_can(baud))
+        return clock_hz / 1000000 " MHz cannot make " baud " baud"
+    return ""
+}
+
+# What a board maker could take out of an image that is too big, the largest first.
+function can_leave_out(image,    list, n, i, result, hardware) {
+    result = hardware = ""
+    if (image == "bridge")
+        n = split("BRIDGE_AMIS BRIDGE_SWAN BRIDGE_PA BRIDGE_MODBUS BRIDGE_IMOTION", list, " ")
+    else if (image ~ /^fan-/)
+        n = split((image == "fan-swan" ? "" : "FAST_CODE ") \
+            "FEED_FORWARD FINE_HEALTH ALL_SETTINGS KEPT_COMMAND CURVE" \
+            (image == "fan-modbus" ? " LONGWELL" : "") (image ~ /lin|modbus/ ? " DIAGNOSTICS" : ""), list, " ")
+    for (i = 1; i <= n; i++)
+        if (part[list[i]])
+            result = result " WITH_" list[i]
+    if (result)
+        result = "define " choices(result) " as 0"
+    n = image ~ /^fan-/ ? split((image == "fan-swan" ? "" : "PIN_DEV_TX ") GAUGES, list, " ") : 0
+    for (i = 1; i <= n; i++)
+        if (has(list[i]))
+            hardware = hardware " " list[i]
+    if (hardware)
+        result = result (result ? ", or " : "") "leave out " choices(hardware)
+    return result
+}

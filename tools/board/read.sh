@@ -1,0 +1,23 @@
+#!/bin/sh
+# Reads a board file and checks it: read.sh make|header FILE [CLOCK_HZ].
+# `make` prints make's variables, each ended by a bar; a wrong file gives only board_error.
+# `header` prints what the firmware is compiled with.
+set -eu
+
+mode=$1 file=$2 clock_hz=${3:-}
+here=$(dirname "$0")
+
+# Any C preprocessor will do. It follows the includes, and drops the comments.
+for compiler in avr-gcc cc clang; do
+    command -v "$compiler" >/dev/null && break
+done
+if ! command -v "$compiler" >/dev/null; then
+    echo 'board_unread = yes|'
+    exit
+fi
+
+"$compiler" -E -dD -undef -nostdinc -w -I"$here/../.." -x c "$file" 2>&1 |
+    BOARD_FILE=$file LC_ALL=C "${AWK:-awk}" -v mode="$mode" -v root="$here/../.." \
+        -v clock_override="$clock_hz" -f "$here/names.awk" -f "$here/input.awk" \
+        -f "$here/pins.awk" -f "$here/analogue.awk" -f "$here/parts.awk" -f "$here/defaults.awk" \
+        -f "$here/output.awk"

@@ -1,0 +1,24 @@
+#!/bin/sh
+# Fails, saying what could go, unless a linked image fits its chip:
+# fits.sh IMAGE FILE CHIP BOOTLOADER FLASH_ROOM RAM_BYTES ADVICE
+set -eu
+
+image=$1 chip=$3 bootloader=$4 flash_room=$5 advice=$7
+stack=256
+ram_room=$(($6 - stack))
+read -r text data bss _ <<SIZES
+$(avr-size -B "$2" | tail -n 1)
+SIZES
+
+if [ $((text + data)) -gt "$flash_room" ]; then
+    echo "$image is $((text + data - flash_room)) bytes too big: an $chip with" \
+        "BOOTLOADER=$bootloader has $flash_room bytes of flash for it."
+    [ "$bootloader" = none ] || echo "  BOOTLOADER=none gives it the whole chip."
+elif [ $((data + bss)) -gt "$ram_room" ]; then
+    echo "$image needs $((data + bss - ram_room)) bytes of RAM too many: an $chip has" \
+        "$ram_room bytes for variables, beside $stack for the stack."
+else
+    exit 0
+fi >&2
+[ -z "$advice" ] || echo "  To make room, in the board file $advice." >&2
+exit 1

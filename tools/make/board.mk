@@ -1,0 +1,53 @@
+# The board. tools/board reads its file, and sets MCU, CLOCK_HZ, has_PART, unfit_IMAGE and the like.
+
+## BOARD=nano or nano-usb, m88pa, m168pa, m324pa, mega, or your own path/acme.h (docs/boards.md)
+## BOOTLOADER=optiboot or old on a nano, wiring on a mega, or none (docs/flashing.md)
+## F_CPU=16000000 the clock in Hz, if it is not the board's usual one
+
+BOARDS := nano m324pa mega m168pa nano-usb m88pa
+ALL_IMAGES := fan-lin fan-modbus fan-imotion fan-swan stepper-lin bridge
+
+#                      bytes avrdude's name, baud
+bootloader_optiboot := 2048  arduino 115200
+bootloader_old      := 2048  arduino 57600
+bootloader_wiring   := 8192  wiring  115200
+bootloader_none     := 0
+
+ifneq ($(findstring /,$(BOARD))$(filter %.h,$(BOARD)),)
+# Not every shell expands the tilde in BOARD=~/acme.h.
+BOARD_FILE := $(BOARD:~/%=$(HOME)/%)
+ifneq ($(shell test -f "$(BOARD_FILE)" && echo found),found)
+$(error BOARD: no file '$(BOARD)')
+endif
+else ifeq ($(filter $(BOARD),$(BOARDS))$(wildcard hal/boards/$(BOARD).h),)
+$(error No board '$(BOARD)'; there are $(BOARDS), or give the path of a board file)
+else
+BOARD_FILE := hal/boards/$(BOARD).h
+endif
+BOARD_NAME := $(shell basename "$(BOARD_FILE)" .h | tr -c 'A-Za-z0-9_.\n' -)
+OUT ?= $(BUILD)/$(BOARD_NAME)
+
+define newline
+
+
+endef
+read_board = AWK='$(AWK)' tools/board/read.sh $1 "$(BOARD_FILE)" '$(F_CPU)'
+$(eval $(subst |,$(newline),$(shell $(call read_board,make))))
+ifdef board_error
+$(error $(board_error))
+endif
+
+BOOT := $(or $(BOOTLOADER),$(firstword $(BOOTLOADERS)))
+ifeq ($(filter $(BOOT),$(BOOTLOADERS))$(board_unread),)
+$(error Board $(BOARD_NAME) has no BOOTLOADER '$(BOOT)'; there are $(BOOTLOADERS))
+endif
+
+PORT_B := hal/port_b_$(PORT_B_KIND).c
+IMAGES := $(strip $(foreach image,$(ALL_IMAGES),$(if $(unfit_$(image)),,$(image))))
+# Nobody misses an image for which the board has no pins.
+SKIPPED_IMAGES := $(foreach image,$(ALL_IMAGES), \
+                    $(if $(findstring the board has no,$(unfit_$(image))),,$(if $(unfit_$(image)),$(image))))
+
+$(OUT)/board_parts.h: FORCE
+	@mkdir -p $(@D)
+	@$(call read_board,header) >$@.$$$$.new; cmp -s $@.$$$$.new $@ && rm $@.$$$$.new || mv $@.$$$$.new $@
