@@ -42,10 +42,13 @@ extern volatile struct clock_state {
 // A Timer1 value from after the last tick, in units of 8 cycles. For ISRs that keep the tick out.
 ALWAYS_INLINE uint16_t clock_eighths(uint16_t stamp)
 {
-    uint8_t laps = (uint8_t)clock_state.laps;
-    if (stamp >> 8 < clock_state.high_at_tick)
-        laps++;
-    return stamp / 8 | (uint8_t)(laps << 5) << 8;
+    uint8_t laps = *(volatile uint8_t *)&clock_state.laps; // the low byte is enough
+    // Three bytes are shifted as one number, which the compiler would do in a loop on four.
+    __asm__("cp %B0, %2 \n adc %1, __zero_reg__ \n"
+            ".rept 3 \n lsr %1 \n ror %B0 \n ror %A0 \n .endr"
+            : "+r"(stamp), "+r"(laps)
+            : "r"(clock_state.high_at_tick));
+    return stamp;
 }
 
 bool clock_reached(uint32_t cycles);

@@ -79,7 +79,7 @@ void settings_reset(void)
         fan.saving = ration.unsaved = true;
 }
 
-static bool go_on_saving(void)
+OUT_OF_LINE static bool go_on_saving(void)
 {
     store_poll(&store, &layout);
     if (ration.unsaved)

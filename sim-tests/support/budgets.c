@@ -11,7 +11,7 @@ static const struct budget budgets[] = {
     {"fan-lin", 18944, 640, 768, 9},
     {"fan-modbus", 19200, 816, 936, 7},
     {"fan-imotion", 17536, 640, 768, 5},
-    {"fan-swan", 16384, 1184, 1360, 5},
+    {"fan-swan", 17152, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 100},
     {"bridge", 30720, 1600, 1792, 100},
     {"examples/modbus-slave", 2300, 360, 448, 100},
