@@ -47,8 +47,8 @@ sources_bridge := $(BRIDGE:firmware/bridge/%=$(OUT)/packed/%) $(OUT)/packed/pair
                   hal/port_a.c hal/alarm.c hal/capture.c hal/pwm.c
 
 # Each of these -f and -m flags was measured to make its images smaller under avr-gcc 5.4.
-LEAN := -mstrict-X -fno-move-loop-invariants -fno-gcse
-SMALL := $(LEAN) -fno-tree-loop-optimize -fno-tree-dominator-opts -mcall-prologues
+LEAN := -mstrict-X -fno-move-loop-invariants -fno-tree-loop-optimize
+SMALL := $(LEAN) -fno-gcse -fno-tree-dominator-opts -mcall-prologues
 flags_bridge := $(SMALL) -fno-ipa-cp -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge \
@@ -61,7 +61,7 @@ flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_
                 -DLIN_IS_WHOLE=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX)
 flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS)
 flags_fan-swan := -DSTORE_LOADS_QUICKLY=1 -DTIMES_INPUT=1
-flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS)
+flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
 
