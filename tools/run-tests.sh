@@ -34,6 +34,7 @@ count() {
 passed=$(count OK "$@")
 failed=$(count FAILED "$@")
 skipped=$(count SKIPPED "$@")
-[ "$skipped" = 0 ] || echo "$skipped skipped: they replay recordings, so they need CAPTURES=folder"
+[ "$skipped" = 0 ] || echo "$skipped skipped: they need recordings (CAPTURES=folder)," \
+    "or an image that only avr-gcc 5 makes small enough"
 echo "$passed passed, $failed failed"
 [ "$failed" = 0 ]

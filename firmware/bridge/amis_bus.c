@@ -100,11 +100,11 @@ void amis_scan(void)
     scanned = true;
 }
 
-void amis_say_flags(uint8_t status)
+OUT_OF_LINE void amis_say_flags(uint8_t status)
 {
     say_bits(TEXT("\0\0thermal warning\0thermal shutdown\0low supply\0electrical defect\0"
                   "step loss\0power-on reset"),
-             status & (uint8_t)~AMIS_TINFO, TEXT("none"));
+             status & (uint8_t)~AMIS_TINFO);
 }
 
 // Reading the flags clears them, so whatever it finds is said.
@@ -115,11 +115,10 @@ static void make_one_ready(uint8_t address, const uint8_t *unused)
         amis_read(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C, address);
         if (!(amis_reply[4] & BLOCKS_MOTION))
             return;
-        say_1(again ? TEXT("error: 0x%x stays shut down: ") : TEXT("0x%x had: "), address);
+        say("%{|error: }0x%x %{had|stays shut down}: ", again, address, again);
         amis_say_flags(amis_reply[4]);
         if (again)
             give_up();
-        say("\n");
     }
 }
 

@@ -3,9 +3,14 @@
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/lin_bus.h"
 
+OUT_OF_LINE static uint8_t arg_one_address(void)
+{
+    return (uint8_t)arg_in("an address", 0, AMIS_ADDRESS_MASK);
+}
+
 static uint8_t arg_address(void)
 {
-    return arg_is(TEXT("all")) ? AMIS_ALL : (uint8_t)arg_in("an address", 0, AMIS_ADDRESS_MASK);
+    return arg_is(TEXT("all")) ? AMIS_ALL : arg_one_address();
 }
 
 static uint8_t arg_index(void)
@@ -26,7 +31,7 @@ static void arg_position(uint8_t *bytes)
     bytes[1] = (uint8_t)position;
 }
 
-static uint8_t arg_type(uint8_t usual)
+OUT_OF_LINE static uint8_t arg_type(uint8_t usual)
 {
     return arg_is(TEXT("type")) ? (uint8_t)arg_in("a frame type", 1, 8) : usual;
 }
@@ -45,10 +50,9 @@ static void read_reply(uint8_t command, uint8_t usual_type)
 
 static void say_state(uint8_t status, bool switch_closed)
 {
-    say("switch %s, temperature %s, flags: ", switch_closed ? TEXT("closed") : TEXT("open"),
-        nth_text(TEXT("normal\0low\0high\0too high"), status & AMIS_TINFO));
+    say("switch %{open|closed}, temperature %{normal|low|high|too high}, flags: ", switch_closed,
+        status & AMIS_TINFO);
     amis_say_flags(status);
-    say("\n");
 }
 
 static void show_flags(void)
@@ -75,20 +79,18 @@ static void show_status(void)
     say("position %d, target %d, ", reply_word(9), reply_word(11));
     say_1(secure == AMIS_NO_SECURE_POSITION ? TEXT("no secure position") : TEXT("secure %d"),
           secure);
-    say(", %s%s\n", nth_text(TEXT("stopped\0speeding up\0slowing down\0at full speed"), motion & 3),
-        motion > AMIS_BACKWARDS ? TEXT(" backwards") : TEXT(""));
-    say("run %u mA, ", amis_current_ma(params.currents >> 4));
+    say(", %{stopped|speeding up|slowing down|at full speed}%{| backwards}\nrun %u mA, ",
+        motion & 3, motion > AMIS_BACKWARDS, amis_current_ma(params.currents >> 4));
     say("hold %u mA, 1/%u steps, shaft %u\n", amis_current_ma(params.currents),
         2 << (params.mode >> 2 & 3), params.shaft_acc >> 4 & 1);
     say("%u to ", (amis_vmin(params.speeds) + 8) / 16);
     say("%u full steps/s, ", (amis_vmax(params.speeds) + 8) / 16);
-    say("acceleration %u/s2%s\n", amis_acceleration(params.speeds, params.shaft_acc),
-        params.mode & AMIS_ACC_SHAPE ? TEXT(" (unused)") : TEXT(""));
+    say("acceleration %u/s2%{ (unused)}\n", amis_acceleration(params.speeds, params.shaft_acc),
+        !(params.mode & AMIS_ACC_SHAPE));
     say_state(amis_reply[4], amis_reply[5] & AMIS_ESW);
     say("errors: ");
     say_bits(TEXT("charge pump\0\0coil Y\0coil X\0LIN bit\0LIN header\0LIN data\0LIN time-out"),
-             (uint8_t)(amis_reply[6] << 4) | (amis_reply[5] & 0x0D), TEXT("none"));
-    say("\n");
+             (uint8_t)(amis_reply[6] << 4) | (amis_reply[5] & 0x0D));
 }
 
 static void move(void)
@@ -118,8 +120,7 @@ static void move_short(void)
     int16_t half_steps = 0;
     for (uint8_t place = 0; place < 4; place++) {
         if (!place || (args_left() && addresses[0] != AMIS_ALL)) {
-            addresses[count++] =
-                place ? (uint8_t)arg_in("an address", 0, AMIS_ADDRESS_MASK) : arg_address();
+            addresses[count++] = place ? arg_one_address() : arg_address();
             half_steps = (int16_t)arg_in("a position in half steps", -1024, 1023);
         }
         amis_put_short(parameters, place, addresses[count - 1], half_steps);
@@ -225,13 +226,13 @@ static void reset_to_default(void)
 static void show_otp(void)
 {
     read_reply(AMIS_GET_OTP, AMIS_PREPARE_ON_0X3C);
-    say("%b\n", amis_reply, AMIS_OTP_BYTES);
+    say_bytes(amis_reply, AMIS_OTP_BYTES);
 }
 
 static void burn(void)
 {
     enum { BURN_MS = 100 };
-    uint8_t address = (uint8_t)arg_in("an address", 0, AMIS_ADDRESS_MASK);
+    uint8_t address = arg_one_address();
     uint8_t index = (uint8_t)arg_in("an OTP byte", AMIS_OTP_ADDRESS, AMIS_OTP_LOCKS), bits = 0;
     arg_bytes(&bits, 1, 1);
     bool confirmed = arg_is(TEXT("confirm"));

@@ -8,14 +8,14 @@ static bool ends_word(char character)
     return character == ' ' || character == '\0';
 }
 
-static char *past_spaces(char *at)
+OUT_OF_LINE static char *past_spaces(char *at)
 {
     while (*at == ' ')
         at++;
     return at;
 }
 
-void args_begin(char *line, text usage)
+OUT_OF_LINE void args_begin(char *line, text usage)
 {
     next = past_spaces(line);
     command_usage = usage;
@@ -109,16 +109,16 @@ static int32_t take_number(text what, int16_t least, int32_t most)
         arg_refuse(what);
     if (number < least || number > most) {
         say("error: %s must be from %d to %l, ", what, least, &most);
-        say("not %r", culprit());
+        say("not %r\n", culprit());
         give_up();
     }
     next = past_spaces(at);
     return number;
 }
 
-uint16_t arg_number(text what, int16_t least, uint16_t most)
+OUT_OF_LINE uint16_t arg_number(const FLASH struct number_kind *kind)
 {
-    return (uint16_t)take_number(what, least, most);
+    return (uint16_t)take_number(kind->what, kind->least, kind->most);
 }
 
 uint32_t arg_baud(void)
@@ -138,7 +138,7 @@ uint16_t arg_value(void)
 
 uint16_t arg_ms(uint16_t least)
 {
-    return arg_in("a time in ms", (int16_t)least, 60000);
+    return (uint16_t)take_number(TEXT("a time in ms"), (int16_t)least, 60000);
 }
 
 uint16_t arg_bytes(uint8_t *bytes, uint16_t least, uint16_t most)

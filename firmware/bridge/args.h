@@ -14,9 +14,21 @@ bool arg_is(text name);
 // Takes the next word if it is in the list, and returns its place from 1; else 0.
 // The list has a NUL after each entry, and one more at its end.
 uint8_t arg_choice(text list);
+
+struct number_kind {
+    int16_t least;
+    uint16_t most;
+    char what[];
+};
+
 // A negative number comes back in two's complement.
-uint16_t arg_number(text what, int16_t least, uint16_t most);
-#define arg_in(what, least, most) arg_number(TEXT(what), least, most)
+uint16_t arg_number(const FLASH struct number_kind *kind);
+#define arg_in(what, least, most)                                                                  \
+    (__extension__({                                                                               \
+        static const FLASH struct number_kind kind_ = {least, most, what};                         \
+        arg_number(&kind_);                                                                        \
+    }))
+
 uint32_t arg_baud(void);
 uint16_t arg_register(void);
 uint16_t arg_value(void);

@@ -1,5 +1,6 @@
 #include "firmware/bridge/bus.h"
 
+#include "firmware/bridge/args.h"
 #include "firmware/bridge/exchange.h"
 #include "firmware/bridge/lin_bus.h"
 #include "firmware/bridge/lin_listen.h"
@@ -50,11 +51,16 @@ void bus_select(enum bus bus)
 void bus_require(enum bus bus)
 {
     if (open_bus != bus)
-        fail("the bus is not open: start with %s open",
-             nth_text(TEXT("\0swan\0lin\0lin\0modbus\0imotion\0pa"), bus));
+        fail("the bus is not open: start with %{|swan|lin|lin|modbus|imotion|pa} open", bus);
 }
 
-static bool can_make(enum bus bus, uint32_t baud)
+OUT_OF_LINE void args_end_on(enum bus bus)
+{
+    args_end();
+    bus_require(bus);
+}
+
+OUT_OF_LINE static bool can_make(enum bus bus, uint32_t baud)
 {
     if (bus == BUS_LIN)
         return baud >= LIN_SLOWEST_BAUD && baud <= LIN_FASTEST_BAUD;
@@ -71,6 +77,7 @@ void bus_check_rate(enum bus bus, uint32_t baud)
     for (uint8_t i = 0; i < LENGTH_OF(usual_hundreds); i++)
         if (can_make(bus, usual_hundreds[i] * 100ul))
             say(" %u00", usual_hundreds[i]);
+    say("\n");
     give_up();
 }
 

@@ -16,6 +16,8 @@ void bus_start(void);
 void bus_select(enum bus bus);
 // Fails, naming the command that opens it, unless this bus is open.
 void bus_require(enum bus bus);
+// The same, after args_end().
+void args_end_on(enum bus bus);
 // Fails, naming the rates that would do, unless port B can make this one for the bus.
 void bus_check_rate(enum bus bus, uint32_t baud);
 

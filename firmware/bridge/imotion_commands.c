@@ -54,8 +54,7 @@ static void command_drive(uint8_t command, uint16_t speed)
 {
     struct imotion_state state;
     perform(&state, command, speed, 0);
-    say("speed %d, motor %s, PFC %s\n", state.speed, nth_text(TEXT("off\0on"), state.motor_on),
-        nth_text(TEXT("off\0on"), state.pfc_on));
+    say("speed %d, motor %{off|on}, PFC %{off|on}\n", state.speed, state.motor_on, state.pfc_on);
 }
 
 static void start(void)

@@ -29,7 +29,7 @@ void lin_bus_open(void)
     port_b_open(bit_cycles, PORT_8_BITS);
 }
 
-void lin_bus_stop(void)
+OUT_OF_LINE void lin_bus_stop(void)
 {
     lin_bus_hold();
     lin_bus.scheduled = lin_bus.keep_alive = false;
@@ -43,7 +43,7 @@ void lin_bus_receive(uint8_t byte, bool damaged)
     idle_wake();
 }
 
-static uint32_t frame_cycles(uint8_t length)
+OUT_OF_LINE static uint32_t frame_cycles(uint8_t length)
 {
     return (uint32_t)lin_most_frame_bits(length) * bit_cycles;
 }
@@ -157,16 +157,6 @@ enum lin_outcome lin_bus_transfer(uint8_t id, const uint8_t *data, uint8_t lengt
 
 void lin_bus_check(enum lin_outcome outcome)
 {
-    static const FLASH char causes[] =
-        "\0"
-        "no echo: is the transceiver there, powered and enabled?\0"
-        "wrong echo: a collision; does another node send this frame too?\0"
-        "no response: is the node there and awake, and is this its frame?\0"
-        "the response stopped short: a wrong length, or a collision of two nodes\0"
-        "the response is longer than that\0"
-        "framing error in the response: a collision of two nodes, or noise\0"
-        "wrong checksum: noise, or a collision of two nodes\0"
-        "wrong checksum: the node uses the other kind, classic or enhanced";
     if (outcome == LIN_GOOD)
         return;
 
@@ -177,7 +167,15 @@ void lin_bus_check(enum lin_outcome outcome)
         fail("late response: it ended after the frame's time was up");
     if (!pin_read(PIN_DEV_RX))
         fail("the wire is held low: is it shorted or the pull-up missing?");
-    fail("%s", nth_text(causes, later));
+    fail("%{|no echo: is the transceiver there, powered and enabled?|"
+         "wrong echo: a collision; does another node send this frame too?|"
+         "no response: is the node there and awake, and is this its frame?|"
+         "the response stopped short: a wrong length, or a collision of two nodes|"
+         "the response is longer than that|"
+         "framing error in the response: a collision of two nodes, or noise|"
+         "wrong checksum: noise, or a collision of two nodes|"
+         "wrong checksum: the node uses the other kind, classic or enhanced}",
+         later);
 }
 
 // A byte whose low bits last long enough is the pulse.

@@ -7,7 +7,7 @@
 #include "firmware/bridge/lin_listen.h"
 #include "proto/lin/diagnostic.h"
 
-static bool arg_classic(bool usual)
+OUT_OF_LINE static bool arg_classic(bool usual)
 {
     uint8_t choice = arg_choice(TEXT("classic\0enhanced\0"));
     return choice ? choice == 1 : usual;
@@ -37,8 +37,7 @@ static void arg_frame(struct lin_slot *frame, bool sends)
     else
         frame->length = lin_length_of_id(frame->id);
     frame->classic = arg_classic(lin_bus.classic);
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
 }
 
 static void send_frame(void)
@@ -53,7 +52,7 @@ static void read_frame(void)
     struct lin_slot frame;
     arg_frame(&frame, false);
     lin_bus_check(lin_bus_transfer(frame.id, NULL, frame.length, frame.classic));
-    say("%b\n", lin_master_data(&lin_master), frame.length);
+    say_bytes(lin_master_data(&lin_master), frame.length);
 }
 
 // A slot for an identifier that has one already replaces it: that is how its data is changed.
@@ -95,7 +94,7 @@ static void show_schedule(void)
 {
     for (uint8_t i = 0; i < lin_bus.slot_count; i++) {
         struct lin_slot slot = lin_bus.slots[i]; // a copy, since it runs on while we print
-        say("%u ms %s 0x%x: ", slot.slot_ms, slot.sends ? TEXT("send") : TEXT("read"), slot.id);
+        say("%u ms %{read|send} 0x%x: ", slot.slot_ms, slot.sends, slot.id);
         say("%b", slot.data, slot.sends || slot.good ? slot.length : 0);
         say(" (%u good, %u bad)\n", slot.good, slot.bad);
     }
@@ -105,8 +104,7 @@ static void schedule(void)
 {
     enum { SHOW, START, STOP, CLEAR };
     uint8_t verb = arg_choice(TEXT("start\0stop\0clear\0"));
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
     if (verb == SHOW) {
         show_schedule();
         return;
@@ -122,8 +120,7 @@ static void schedule(void)
 static void go_to_sleep(void)
 {
     uint8_t request[LIN_MOST_BYTES];
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
     memset(request, LIN_PADDING, sizeof request);
     request[LIN_AT_NAD] = LIN_NAD_SLEEP;
     lin_bus_stop();
@@ -132,8 +129,7 @@ static void go_to_sleep(void)
 
 static void wake_up(void)
 {
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
     lin_bus_wake();
 }
 

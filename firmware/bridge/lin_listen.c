@@ -42,7 +42,7 @@ void lin_listen_poll(void)
 {
     struct listener *listener = LISTENER;
     uint32_t now = clock_cycles();
-    for (uint16_t stamp; capture_take(&stamp); listener->skip_edge = false)
+    for (uint16_t stamp; capture_take_unfiltered(&stamp); listener->skip_edge = false)
         if (!listener->skip_edge)
             lin_monitor_edge(&listener->monitor, clock_widen(stamp));
     lin_monitor_idle(&listener->monitor, now);
@@ -51,9 +51,6 @@ void lin_listen_poll(void)
 
 static void say_sighting(const struct lin_sighting *frame)
 {
-    static const FLASH char verdicts[] = "enhanced\0classic\0bad checksum, or cut off\0"
-                                         "framing error\0bad parity\0header only\0"
-                                         "break and sync only\0break only";
     static uint16_t said_bit_cycles;
     uint16_t change = frame->bit_ticks - said_bit_cycles + said_bit_cycles / 32;
     if (frame->bit_ticks && (listen_is_first_line() || change > said_bit_cycles / 16)) {
@@ -61,11 +58,13 @@ static void say_sighting(const struct lin_sighting *frame)
         say("# about %u00 baud\n", (F_CPU / 50 / said_bit_cycles + 1) / 2);
     }
     listen_say_time(frame->at);
-    say("%b%s", frame->bytes, frame->count, frame->count ? TEXT(" ") : TEXT(""));
-    say("%s\n", nth_text(verdicts, frame->verdict));
+    say("%b%{| }", frame->bytes, frame->count, frame->count != 0);
+    say("%{enhanced|classic|bad checksum, or cut off|framing error|bad parity|header only|"
+        "break and sync only|break only}\n",
+        frame->verdict);
 }
 
-static void say_next(struct listener *listener)
+OUT_OF_LINE static void say_next(struct listener *listener)
 {
     if (listener->count) {
         say_sighting(&listener->queue[listener->first]);
@@ -85,8 +84,9 @@ void lin_listen(void)
     memset(listener, 0, sizeof *listener);
     listener->monitor.shortest_bit_ticks = F_CPU / LIN_FASTEST_BAUD * 5 / 6;
     bus_select(BUS_LIN_LISTEN);
+    listen_begin();
     listener->skip_edge = !capture_start(false);
-    for (listen_begin(); listen_goes_on(); bus_wait())
+    for (; listen_goes_on(); bus_wait())
         say_next(listener);
 
     bus_select(BUS_NONE);

@@ -38,11 +38,9 @@ static void request(uint8_t nad, uint8_t service, const uint8_t *parameters, uin
     lin_bus_check(ask(nad, service, parameters, count, REPLY_TRIES));
     uint8_t refusal = REPLY_PARAMETERS[1];
     if (REPLY[LIN_AT_SERVICE] == LIN_NEGATIVE)
-        fail("the node refuses: %s (code 0x%x)",
-             refusal == LIN_OUT_OF_RANGE ? TEXT("no such register, or value out of range")
-             : refusal == LIN_BUSY       ? TEXT("busy")
-                                         : TEXT("not supported"),
-             refusal);
+        fail("the node refuses: %{not supported|busy|no such register, or value out of range} "
+             "(code 0x%x)",
+             refusal == LIN_OUT_OF_RANGE ? 2 : refusal == LIN_BUSY, refusal);
     if (REPLY[LIN_AT_SERVICE] != (uint8_t)(service + LIN_POSITIVE))
         fail("the reply is to another request: %b", REPLY, LIN_MOST_BYTES);
 }
@@ -98,8 +96,7 @@ static void scan(void)
     uint8_t nad = args_left() ? arg_nad() : 1, last = args_left() ? arg_nad() : LIN_LAST_NAD;
     uint8_t parameters[MOST_PARAMETERS] = {0}, found = 0, shared = 0;
     put_any_product(parameters + 1);
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
     for (; nad <= last && nad <= LIN_LAST_NAD; nad++) {
         enum lin_outcome outcome =
             ask(nad, LIN_READ_BY_IDENTIFIER, parameters, sizeof parameters, 2);
@@ -120,8 +117,7 @@ static void assign_nad(void)
     uint8_t nad = arg_nad(), parameters[MOST_PARAMETERS];
     put_any_product(parameters);
     parameters[4] = (uint8_t)arg_in("a new node address", 1, LIN_LAST_NAD);
-    args_end();
-    bus_require(BUS_LIN);
+    args_end_on(BUS_LIN);
     if (is_shared(nad))
         fail_shared(nad);
     request(nad, LIN_ASSIGN_NAD, parameters, sizeof parameters);
@@ -190,7 +186,7 @@ static void any_service(void)
     uint8_t count = (uint8_t)arg_bytes(bytes, 1, sizeof bytes);
     args_end();
     request(nad, bytes[0], bytes + 1, count - 1);
-    say("%b\n", REPLY, LIN_MOST_BYTES);
+    say_bytes(REPLY, LIN_MOST_BYTES);
 }
 
 const FLASH struct command lin_node_commands[] = {

@@ -42,7 +42,7 @@ bool listen_is_first_line(void)
 void listen_say_time(uint32_t cycles)
 {
     first_line = false;
-    uint32_t ms = epoch_ms + (uint32_t)((int32_t)(cycles - epoch_cycles) / (int32_t)CYCLES_PER_MS);
+    uint32_t ms = epoch_ms + (cycles - epoch_cycles) / CYCLES_PER_MS;
     say("%m ", &ms);
 }
 

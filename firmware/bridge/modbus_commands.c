@@ -33,7 +33,7 @@ static void send(const struct modbus_request *request)
     exchange_send(modbus_master_build(request, console_scratch));
 }
 
-static enum modbus_verdict judge(const struct modbus_request *request)
+OUT_OF_LINE static enum modbus_verdict judge(const struct modbus_request *request)
 {
     return exchange.damaged_end ? MODBUS_REPLY_BAD_CRC
                                 : modbus_master_judge(request, console_scratch, exchange.count);
@@ -54,13 +54,12 @@ static void check_reply(const struct modbus_request *request)
     case MODBUS_REPLY_WRONG_UNIT:
         fail("the reply came from unit %u", console_scratch[MODBUS_AT_ADDRESS]);
     case MODBUS_REPLY_EXCEPTION:
-        fail("exception %u: %s", code,
-             nth_text(TEXT("unknown\0illegal function\0illegal address\0illegal value\0"
-                           "device failure\0acknowledge\0busy"),
-                      code <= MODBUS_BUSY ? code : 0));
+        fail("exception %u: %{unknown|illegal function|illegal address|illegal value|"
+             "device failure|acknowledge|busy}",
+             code, code <= MODBUS_BUSY ? code : 0);
     case MODBUS_REPLY_REFUSED:
-        fail("Longwell code %u: %s", code,
-             code == LONGWELL_OUT_OF_RANGE ? TEXT("out of range") : TEXT("false command"));
+        fail("Longwell code %u: %{false command|out of range}", code,
+             code == LONGWELL_OUT_OF_RANGE);
     default:
         fail("the reply does not fit the request: %b", console_scratch, exchange.count);
     }
@@ -152,8 +151,7 @@ static void scan(void)
     uint8_t unit = args_left() ? arg_unit() : 1,
             last = args_left() ? arg_unit() : MODBUS_LAST_ADDRESS;
     uint8_t found = 0, shared = 0;
-    args_end();
-    bus_require(BUS_MODBUS);
+    args_end_on(BUS_MODBUS);
     for (; unit <= last; unit++) {
         enum presence presence = probe(unit, LONGWELL_RPM, 0);
         bus_check_ctrl_c();
@@ -176,9 +174,8 @@ static void show_fan(void)
                                                        LONGWELL_RPM,    LONGWELL_CURRENT,
                                                        LONGWELL_FAULTS, LONGWELL_NTC};
     static const FLASH char faults[] =
-        "overcurrent or undervoltage\0bit 1\0blocked\0too hot\0abnormal current\0bit 5\0bit 6\0"
-        "bit 7\0hardware (0x0100)\0hardware (0x0200)\0bit 10\0hardware (0x0800)\0bit 12\0bit 13\0"
-        "bit 14\0bit 15";
+        "overcurrent or undervoltage\0\0blocked\0too hot\0abnormal current\0\0\0\0"
+        "hardware (0x0100)\0hardware (0x0200)\0\0hardware (0x0800)\0\0\0\0";
     struct modbus_request request = {args_left() ? arg_unit() : 0x81, MODBUS_READ_INPUT, 0, 0};
     uint16_t values[READINGS];
     args_end();
@@ -190,8 +187,7 @@ static void show_fan(void)
     say("speed %u rpm, set %u rpm\nsupply %u V, ", values[RPM], values[SET_RPM], values[VOLTS]);
     say("current %u ADC counts\ntemperature %t C\nfaults: ", values[CURRENT],
         ntc_decicelsius(values[NTC]));
-    say_bits(faults, values[FAULTS], TEXT("none"));
-    say("\n");
+    say_bits(faults, values[FAULTS]);
 }
 
 const FLASH struct command modbus_commands[] = {

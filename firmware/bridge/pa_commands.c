@@ -90,7 +90,7 @@ static void send_packet(void)
     args_end();
     transact(length, REPLY_TIMEOUT_MS);
     if (pa_packets.count)
-        say("%b\n", console_scratch, pa_packets.list[0].end - PA_CRC_BYTES);
+        say_bytes(console_scratch, pa_packets.list[0].end - PA_CRC_BYTES);
 }
 
 static void scan(void)
@@ -116,8 +116,7 @@ static void listen_to_line(void)
 {
     uint8_t said = 0;
     uint16_t start = 0;
-    args_end();
-    bus_require(BUS_PA);
+    args_end_on(BUS_PA);
     pa_packets_begin();
     for (listen_begin(); said < pa_packets.count || listen_goes_on(); bus_poll()) {
         if (said < pa_packets.count) {
@@ -125,8 +124,8 @@ static void listen_to_line(void)
             uint16_t length = packet->end - start;
             bool whole = pa_is_whole(console_scratch + start, length);
             listen_say_time(packet->at);
-            say("%b%s\n", console_scratch + start, whole ? length - PA_CRC_BYTES : length,
-                whole ? TEXT("") : TEXT(" wrong CRC"));
+            say("%b%{ wrong CRC}\n", console_scratch + start,
+                whole ? length - PA_CRC_BYTES : length, whole);
             start = packet->end;
         } else if ((said || pa_packets.dropped) && !pin_read(PIN_MODEM_CD) &&
                    !pa_packets.in_packet) {

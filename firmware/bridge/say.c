@@ -80,6 +80,16 @@ static void put_argument(char kind, uintptr_t argument)
 }
 // NOLINTEND(clang-analyzer-core.NullDereference)
 
+static void put_choice(struct text_reader *reader, uint8_t choice)
+{
+    for (char character; (character = text_next(reader)) != '}';) {
+        if (character == '|')
+            choice--;
+        else if (!choice)
+            terminal_put(character);
+    }
+}
+
 void say_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)
 {
     struct text_reader reader;
@@ -92,6 +102,8 @@ void say_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)
         if (kind == 'b') {
             put_bytes((const uint8_t *)a, (uint16_t)b);
             b = c;
+        } else if (kind == '{') {
+            put_choice(&reader, (uint8_t)a);
         } else {
             put_argument(kind, a);
         }
@@ -114,7 +126,6 @@ jmp_buf after_failure;
 
 void give_up(void)
 {
-    terminal_put('\n');
     longjmp(after_failure, 1);
 }
 
@@ -122,6 +133,7 @@ OUT_OF_LINE void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)
 {
     say("error: ");
     say_3(format, a, b, c);
+    terminal_put('\n');
     give_up();
 }
 
@@ -135,16 +147,22 @@ OUT_OF_LINE void fail_0(text format)
     fail_1(format, 0);
 }
 
-void say_bits(text list, uint16_t bits, text none)
+void say_bits(text list, uint16_t bits)
 {
     if (!bits)
-        say_plainly(none);
-    for (uint8_t index = 0; bits; index++) {
-        bool set = bits & 1;
-        bits >>= 1;
-        if (set)
-            say("%s%s", nth_text(list, index), bits ? TEXT(", ") : TEXT(""));
+        say("none\n");
+    for (uint8_t index = 0; bits; index++, bits >>= 1) {
+        if (!(bits & 1))
+            continue;
+        if (!say_plainly(nth_text(list, index)))
+            say("bit %u", index);
+        say("%{, |\n}", bits == 1);
     }
+}
+
+OUT_OF_LINE void say_bytes(const uint8_t *bytes, uint16_t count)
+{
+    say("%b\n", bytes, count);
 }
 
 // Longwell's addresses are known by their hex.

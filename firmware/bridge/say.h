@@ -2,6 +2,7 @@
 //   %u uint16_t   %d int16_t   %t int16_t in tenths   %x a hex byte   %w 0x and a hex word
 //   %l a pointer to a uint32_t   %m the same, in thousandths   %s a string in flash   %r one in RAM
 //   %b a pointer to bytes and a uint16_t count: hex pairs, each after a space but the first
+//   %{a|b|c} the choice that the argument numbers from 0; nothing if there is none
 #pragma once
 
 #include <setjmp.h>
@@ -29,13 +30,16 @@ void say_3(text format, uintptr_t a, uintptr_t b, uintptr_t c);
 _Noreturn void fail_0(text format);
 _Noreturn void fail_1(text format, uintptr_t a);
 _Noreturn void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c);
-// Ends the line and the command, for an error that has been said piece by piece.
+// Ends the command, for an error that has been said piece by piece.
 _Noreturn void give_up(void);
 
 // Returns how long it was.
 uint8_t say_plainly(text string);
-// Says the list's entries for the bits that are set, lowest first, with commas; or `none`.
-void say_bits(text list, uint16_t bits, text none);
+// Ends the line with the list's entries for the bits that are set, lowest first; or with "none".
+// An empty entry stands for "bit N".
+void say_bits(text list, uint16_t bits);
+// As a line of their own.
+void say_bytes(const uint8_t *bytes, uint16_t count);
 
 void say_register(uint16_t address, uint16_t value);
 // Ends a scan. Fails if `shared_address` is not 0.

@@ -8,22 +8,20 @@ static struct swan_timing timing = {.off_ms = 200, .coast_ms = 30000, .hold_ms =
 
 static void perform(enum swan_request request, uint16_t address, uint8_t count)
 {
-    static const FLASH char causes[] =
-        "\0"
-        "FG stays low: is the wire shorted or the pull-up missing?\0"
-        "no echo: is the wire shorted or the pull-up missing? Is the jumper set for one wire?\0"
-        "wrong echo: something else drives FG; is the motor running?\0"
-        "no reply: is a driver there, switched by drv_power, with TSL set to match?\0"
-        "the reply stopped short\0"
-        "framing error: try a lower rate or a stronger pull-up\0"
-        "wrong checksum in the reply\0"
-        "verification failed: the chip reads back other bytes; is the address read-only?";
     swan_master.timing = timing;
     swan_master_begin(&swan_master, request, address, count);
     while (swan_master_is_busy(&swan_master))
         bus_wait();
     if (swan_master.error)
-        fail("%s", nth_text(causes, swan_master.error));
+        fail("%{|FG stays low: is the wire shorted or the pull-up missing?|"
+             "no echo: is the wire shorted or the pull-up missing? Is the jumper set for one wire?|"
+             "wrong echo: something else drives FG; is the motor running?|"
+             "no reply: is a driver there, switched by drv_power, with TSL set to match?|"
+             "the reply stopped short|"
+             "framing error: try a lower rate or a stronger pull-up|"
+             "wrong checksum in the reply|"
+             "verification failed: the chip reads back other bytes; is the address read-only?}",
+             swan_master.error);
 }
 
 static void open_link(void)
@@ -46,8 +44,7 @@ static uint16_t arg_address(void)
 
 static void check_span(uint16_t address, uint16_t count)
 {
-    args_end();
-    bus_require(BUS_SWAN);
+    args_end_on(BUS_SWAN);
     if (count - 1u > (uint16_t)~address)
         fail("that runs past address 0xffff");
 }
@@ -65,7 +62,7 @@ static void read_bytes(void)
     uint8_t count = args_left() ? (uint8_t)arg_in("a count", 1, SWAN_MOST_BYTES) : 1;
     check_span(address, count);
     read_into_scratch(address, count);
-    say("%b\n", console_scratch, count);
+    say_bytes(console_scratch, count);
 }
 
 static void write_bytes(void)
@@ -94,8 +91,7 @@ static void dump(void)
 static void run_motor(void)
 {
     uint8_t percent = args_left() ? (uint8_t)arg_in("a duty in percent", 0, 100) : 100;
-    args_end();
-    bus_require(BUS_SWAN);
+    args_end_on(BUS_SWAN);
     if (swan_master_has_wires(&swan_master))
         perform(SWAN_RELEASE, 0, 0);
     pwm_set((uint16_t)((uint32_t)percent * PWM_FULL / 100));
@@ -103,8 +99,7 @@ static void run_motor(void)
 
 static void show_speed(void)
 {
-    args_end();
-    bus_require(BUS_SWAN);
+    args_end_on(BUS_SWAN);
     say("%u rpm\n", tach_rpm());
 }
 
@@ -124,8 +119,7 @@ static void set_timing(void)
 
 static void close_link(void)
 {
-    args_end();
-    bus_require(BUS_SWAN);
+    args_end_on(BUS_SWAN);
     if (swan_master.written)
         bus_pause_ms(timing.hold_ms);
     bus_select(BUS_NONE);

@@ -39,7 +39,7 @@ static void end_frame(struct lin_monitor *monitor)
     lin_monitor_saw(&monitor->frame);
 }
 
-static void report_lone_break(const struct lin_monitor *monitor, uint32_t at)
+OUT_OF_LINE static void report_lone_break(const struct lin_monitor *monitor, uint32_t at)
 {
     struct lin_sighting lone = {at, monitor->frame.bit_ticks, LIN_SAW_BREAK_ONLY, 0, {0}};
     lin_monitor_saw(&lone);
@@ -69,7 +69,7 @@ static void sample_until(struct lin_monitor *monitor, uint32_t now)
     }
 }
 
-static uint16_t known_bit_ticks(const struct lin_monitor *monitor)
+OUT_OF_LINE static uint16_t known_bit_ticks(const struct lin_monitor *monitor)
 {
     return monitor->frame.bit_ticks ? monitor->frame.bit_ticks : monitor->shortest_bit_ticks;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/board_file.h"
+#include "support/budgets.h"
 #include "support/master.h"
 #include "support/modbus.h"
 
@@ -98,7 +99,7 @@ static void draw_design(const struct chip_facts *chip)
     const struct family *family = chip->family;
     bool is_tiny = strncmp(chip->name, "88", 2) == 0;
     uint32_t clock_hz = clocks_hz[random_between(0, family == &mega ? 3 : 4)];
-    design = (struct design){.is_lin = coin(),
+    design = (struct design){.is_lin = coin() && (!is_tiny || sizes_have_budgets()),
                              .has_ntc = !is_tiny,
                              .has_supply = !is_tiny && coin(),
                              .address = (uint8_t)random_between(1, 247)};

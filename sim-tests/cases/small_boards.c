@@ -8,16 +8,11 @@ typedef struct {
     text board;
 } small_fan;
 
-#define M88PA                                                                                      \
-    {LIN, "m88pa"},                                                                                \
-    {                                                                                              \
-        MODBUS, "m88pa"                                                                            \
-    }
-#define SMALL_FANS                                                                                 \
-    M88PA,                                                                                         \
-    {                                                                                              \
-        MODBUS, "nano-usb"                                                                         \
-    }
+// The LIN fan comes last, since a later compiler may leave it out.
+// clang-format off
+#define M88PA {MODBUS, "m88pa"}, {LIN, "m88pa"}
+#define SMALL_FANS {MODBUS, "nano-usb"}, M88PA
+// clang-format on
 
 TEST(each_holds_a_speed_and_misses_nothing_that_its_board_lacks)
 {

@@ -81,6 +81,12 @@ void bus_require(enum bus bus)
         bus_select(bus);
 }
 
+void args_end_on(enum bus bus)
+{
+    args_end();
+    bus_require(bus);
+}
+
 void bus_check_rate(enum bus bus, uint32_t baud)
 {
     (void)bus;

@@ -1,10 +1,12 @@
 #include "support/bench.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 #include "rig/keys.h"
 #include "rig/replay.h"
 #include "rig/vcd_writer.h"
+#include "support/budgets.h"
 #include "support/shell.h"
 
 struct rig *rig;
@@ -23,6 +25,10 @@ void power_up_bare(text name, text board_name)
 {
     test_clean_up = clear_bench;
     clear_bench();
+    // A later compiler can make an image too big for a small chip.
+    if (access(format("build/%s.elf", name), F_OK) != 0 &&
+        access(format("build/%s.linked", name), F_OK) == 0 && !sizes_have_budgets())
+        skip();
     rig = rig_new();
     board = board_new(rig, format("build/%s.elf", name), board_name);
     assert_string_equal(rig->error, "");

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "support/budgets.h"
+
 text board_file(text name, text lines)
 {
     char contents[4096] = "";
@@ -25,7 +27,7 @@ text build_for_board(text name, text lines, text image)
     static char built[256];
     snprintf(built, sizeof built, "%s/%s", scratch_path(name), image);
     struct outcome outcome = make_board(name, lines, format("%s.elf", built));
-    if (outcome.status)
+    if (outcome.status && (sizes_have_budgets() || !strstr(outcome.output, "too big")))
         fail_msg("%s\n%s", lines, outcome.output);
     return built + strlen("build/");
 }

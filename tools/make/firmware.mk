@@ -46,12 +46,20 @@ sources_bridge := $(BRIDGE:firmware/bridge/%=$(OUT)/packed/%) $(OUT)/packed/pair
                   proto/amis/amis.c proto/amis/master.c proto/imotion/protocol.c proto/pa/modem.c \
                   hal/port_a.c hal/alarm.c hal/capture.c hal/pwm.c
 
+AVR_CC := avr-gcc
+AVR_CC_VERSION := $(shell $(AVR_CC) -dumpversion 2>/dev/null)
+
 # Each of these -f and -m flags was measured to make its images smaller under avr-gcc 5.4.
 LEAN := -mstrict-X -fno-move-loop-invariants -fno-tree-loop-optimize
 SMALL := $(LEAN) -fno-gcse -fno-tree-dominator-opts -mcall-prologues
-flags_bridge := $(SMALL) -fno-ipa-cp -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32
+# And these, under 12.
+SMALL_SINCE_6 := -fira-algorithm=priority -fno-ssa-phiopt -fno-thread-jumps -fno-store-merging \
+                 -fno-jump-tables -fno-forward-propagate -fno-tree-tail-merge
+IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
+flags_bridge := $(SMALL) -fno-tree-sink $(if $(IS_GCC_5),-fno-ipa-cp,$(SMALL_SINCE_6)) \
+                -DCAPTURE_QUEUE_SIZE=32
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
-SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge \
+SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
            $(if $(has_FINE_HEALTH),-fira-algorithm=priority -fno-ssa-phiopt)
 
 # A fan's port B speaks only SWAN, in transfers no longer than its profile's.
@@ -65,8 +73,6 @@ flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
 
-AVR_CC := avr-gcc
-AVR_CC_VERSION := $(shell $(AVR_CC) -dumpversion 2>/dev/null)
 # Version 12 takes a register's address for a null pointer's offset, unless it is told.
 AVR_WARNINGS := $(WARNINGS) $(if $(filter 12%,$(AVR_CC_VERSION)),--param=min-pagesize=0)
 AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
@@ -139,7 +145,8 @@ $(BUILD)/probes/%.hex: $(BUILD)/probes/%.elf
 	$(Q)$(TO_HEX) $< $@
 
 # Builds IMAGE into build/FOLDER with other settings: $(call variant,FOLDER,IMAGE,SETTINGS)
-variant = $(MAKE) OUT=$(BUILD)/$1 BOARD=nano F_CPU= PROFILE= $3 $(BUILD)/$1/$2.elf
+variant = $(MAKE) OUT=$(BUILD)/$1 BOARD=nano F_CPU= PROFILE= $3 \
+              $(BUILD)/$1/$2.$(if $(IS_GCC_5),elf,tried)
 
 .PHONY: demo-image
 demo-image:
