@@ -37,3 +37,12 @@
 #define TIMES_INPUT 0
 #endif
 #define HAS_INPUT (HAS_ADC_INPUT || TIMES_INPUT)
+
+// The smallest builds have so much less code that the best place for a call is another.
+#if HAS_FINE_HEALTH
+#define OUT_OF_LINE_IF_SMALL
+#define OUT_OF_LINE_IF_LARGE OUT_OF_LINE
+#else
+#define OUT_OF_LINE_IF_SMALL OUT_OF_LINE
+#define OUT_OF_LINE_IF_LARGE
+#endif

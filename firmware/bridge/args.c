@@ -116,9 +116,9 @@ static int32_t take_number(text what, int16_t least, int32_t most)
     return number;
 }
 
-OUT_OF_LINE uint16_t arg_number(const FLASH struct number_kind *kind)
+OUT_OF_LINE uint16_t arg_number(const FLASH struct number_range *range)
 {
-    return (uint16_t)take_number(kind->what, kind->least, kind->most);
+    return (uint16_t)take_number((text)(range + 1), range->least, range->most);
 }
 
 uint32_t arg_baud(void)

@@ -15,18 +15,21 @@ bool arg_is(text name);
 // The list has a NUL after each entry, and one more at its end.
 uint8_t arg_choice(text list);
 
-struct number_kind {
+struct number_range {
     int16_t least;
     uint16_t most;
-    char what[];
 };
 
-// A negative number comes back in two's complement.
-uint16_t arg_number(const FLASH struct number_kind *kind);
+// A negative number comes back in two's complement. The range has its name after it in flash, so
+// that a call passes one pointer.
+uint16_t arg_number(const FLASH struct number_range *range);
 #define arg_in(what, least, most)                                                                  \
     (__extension__({                                                                               \
-        static const FLASH struct number_kind kind_ = {least, most, what};                         \
-        arg_number(&kind_);                                                                        \
+        static const FLASH struct {                                                                \
+            struct number_range range;                                                             \
+            char name[sizeof what];                                                                \
+        } kind_ = {{least, most}, what};                                                           \
+        arg_number(&kind_.range);                                                                  \
     }))
 
 uint32_t arg_baud(void);

@@ -158,8 +158,10 @@ static void judge_speed(struct health *health, struct registers *table, uint16_t
     // Only a tach that has answered to the drive sets the standard.
     if (!health->has_answered)
         rpm = 0;
-    // If it took full duty to clear it, it may have had a wind behind it before.
-    if (steady || health->slow_spans >= SPANS_TO_SUSPECT) {
+    // A speed that has sagged with no less duty is no standard. But if it took full duty to clear
+    // the fan, it may have had a wind behind it before.
+    bool sagged = duty >= health->steady_duty && rpm < health->steady_rpm;
+    if ((steady && !sagged) || health->slow_spans >= SPANS_TO_SUSPECT) {
         health->steady_rpm = rpm;
         health->steady_duty = larger(duty, health->span_duty);
     }

@@ -100,8 +100,8 @@ static bool is_given_up(const struct drive *drive, const struct registers *table
     return drive->failures > SETTING_OF(table, retries);
 }
 
-static uint16_t kick(struct rotor *rotor, const struct registers *table,
-                     const struct rotor_inputs *inputs)
+OUT_OF_LINE_IF_LARGE static uint16_t kick(struct rotor *rotor, const struct registers *table,
+                                          const struct rotor_inputs *inputs)
 {
     const struct drive *drive = &rotor->drive;
     struct demand demand = inputs->demand;
@@ -157,6 +157,9 @@ static void enter(struct rotor *rotor, const struct registers *table, enum fan_s
     struct drive *drive = &rotor->drive;
     drive->state = state;
     drive->steps_in_state = rotor->kick_steps = 0;
+    // What raised the floor may have passed, so each stop lets the fan try a little less.
+    if (FINDS_FLOOR && state == STATE_STOPPED)
+        rotor->floor_duty = less_a(EIGHTH, rotor->floor_duty);
     if (!drive->duty)
         drive->duty = COASTING_FIRST_DUTY;
     if (may_ramp(table))

@@ -51,8 +51,8 @@ void speed_loop_hold_down(struct speed_loop *loop)
         loop->way = LOOP_RESUMED;
 }
 
-OUT_OF_LINE static uint8_t lead_steps(const struct speed_loop *loop, const struct registers *table,
-                                      uint16_t weight)
+OUT_OF_LINE_IF_SMALL static uint8_t lead_steps(const struct speed_loop *loop,
+                                               const struct registers *table, uint16_t weight)
 {
     uint16_t set_rpm = table->set_rpm, rpm = table->rpm;
     uint16_t steps =

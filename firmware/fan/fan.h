@@ -24,7 +24,6 @@ void fan_command(uint8_t mode, uint16_t target);
 void fan_heard_master(void);
 // Says how long a silence means a lost master. 0 is no time-out.
 void fan_watch_master(uint16_t timeout_ms);
-enum { FAN_WATCH_PERIOD_MS = 8 }; // often enough to follow a setting
 
 // The master has said so. The fan stays off until the master is heard again.
 void fan_sleep(void);

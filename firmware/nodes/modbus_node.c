@@ -3,7 +3,6 @@
 #include "firmware/fan/fan.h"
 #include "firmware/modbus_port.h"
 #include "firmware/modbus_rates.h"
-#include "hal/clock.h"
 #include "proto/modbus/diagnostics.h"
 #include "proto/modbus/longwell.h"
 #include "proto/ntc.h"
@@ -113,7 +112,7 @@ OUT_OF_LINE static void follow_settings(void)
     static uint16_t in_force = UINT16_MAX;
 
     modbus_slave.address = fan.modbus_address;
-    uint16_t wanted = (fan.modbus_delay_ms * 8 + fan.modbus_rate) * 4 + fan.modbus_parity;
+    uint16_t wanted = fan.modbus_delay_ms * 32 + (uint8_t)(fan.modbus_rate * 4 + fan.modbus_parity);
     if (wanted != in_force)
         modbus_port_open(bit_cycles[fan.modbus_rate], formats[fan.modbus_parity],
                          fan.modbus_delay_ms);
@@ -122,7 +121,6 @@ OUT_OF_LINE static void follow_settings(void)
 
 void modbus_node_poll(void)
 {
-    static uint8_t checked_ms;
     static bool settled;
     if (modbus_port_poll()) {
         fan_heard_master();
@@ -133,7 +131,7 @@ void modbus_node_poll(void)
         modbus_port_reply();
         settled = false;
     }
-    if (clock_every(&checked_ms, FAN_WATCH_PERIOD_MS))
+    if (fan_status_is_new())
         settled = false;
     if (settled || modbus_slave.state > MODBUS_RECEIVING)
         return;

@@ -5,11 +5,12 @@ enum { SHORTEST_FRAME = MODBUS_AT_DATA + MODBUS_CRC_BYTES };
 void modbus_slave_set_timing(struct modbus_slave *slave, uint16_t ticks_per_ms, uint16_t bit_ticks,
                              uint16_t stamp_to_end_ticks, uint16_t delay_ms)
 {
-    // Above 19200 baud, t1.5 and t3.5 stay at 750 and 1750 us: three and seven quarters.
-    uint32_t character = (uint32_t)bit_ticks * MODBUS_CHARACTER_BITS;
-    uint32_t half = character / 2 > ticks_per_ms / 4u ? (character + 1) / 2 : ticks_per_ms / 4u;
-    uint32_t t35 = 7 * half, delay = (uint32_t)delay_ms * ticks_per_ms;
-    slave->void_ticks = 3 * half + character;
+    // t1.5 and t3.5 are 33 and 77 half bits. Above 19200 baud they stay at 750 and 1750 us.
+    uint16_t half_bit = bit_ticks - bit_ticks / 2, least_half_bit = ticks_per_ms / 44 + 1;
+    if (half_bit < least_half_bit)
+        half_bit = least_half_bit;
+    uint32_t t35 = (uint32_t)half_bit * 77, delay = (uint32_t)delay_ms * ticks_per_ms;
+    slave->void_ticks = (uint32_t)half_bit * 33 + (uint32_t)bit_ticks * MODBUS_CHARACTER_BITS;
     slave->new_frame_ticks = t35;
     slave->reply_ticks = stamp_to_end_ticks + (delay > t35 ? delay : t35);
     // A request is served after t3.5, unless that leaves too little time to build the reply.

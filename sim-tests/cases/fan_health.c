@@ -64,6 +64,36 @@ TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
         }
 }
 
+TEST(a_speed_that_has_sagged_does_not_become_the_standard)
+{
+    boot(MODBUS);
+    master_command(MODE_DUTY, 4000);
+    master_poll(15);
+    set("fan.wind_rpm=700");
+    set("fan.dead_motor=1");
+    master_poll(12);
+    master_command(MODE_DUTY, 10000);
+    expect_one_steady_fault(TOO_SLOW);
+}
+
+TEST(a_least_duty_that_a_brief_block_has_raised_falls_again_with_each_stop)
+{
+    boot(MODBUS);
+    master_command(MODE_RPM, 450);
+    master_poll(10);
+    set("fan.blocked=1");
+    master_poll(1);
+    set("fan.blocked=0");
+    for (uint8_t stops = 0; stops < 2; stops++) {
+        master_poll(5);
+        master_command(MODE_STOP, 0);
+        master_poll(0.2);
+        master_command(MODE_RPM, 450);
+    }
+    master_poll(15);
+    master_expect_speed(450, 1);
+}
+
 TEST(clearing_the_faults_at_any_moment_gives_a_whole_new_attempt)
 {
     EACH(double, after_s, 0.5, 2, 4, 6) {
