@@ -1,4 +1,5 @@
 // What lies under the bridge's commands. Each checks what it is asked, and answers from the input.
+#include "firmware/bridge/args.h"
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/exchange.h"
 #include "firmware/bridge/lin_bus.h"
