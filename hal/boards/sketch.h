@@ -3,6 +3,7 @@
 #if defined(PORTL)
 #define PIN_DE PIN(A, 0)     // D22
 #define PIN_LIN_EN PIN(A, 2) // D24
+#define PIN_RE PIN(A, 6)     // D28
 #else
 #define PIN_DE PIN(D, 2)     // D2
 #define PIN_LIN_EN PIN(D, 5) // D5

@@ -47,6 +47,18 @@ TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
     }
 }
 
+TEST(a_name_that_nothing_uses_gets_a_warning_and_utf_16_its_cause)
+{
+    struct outcome outcome =
+        make_board("own", FAN "MODBUS_ADDRESS 7; RELAY PIN(C, 1); PIN_FAULT RELAY", "fuses");
+    expect_contains(outcome.output, "own.h: warning: nothing uses MODBUS_ADDRESS;");
+    assert_int_equal(outcome.status, 0);
+    text wide = scratch_path("wide.h");
+    expect_contains(
+        shell("iconv -t UTF-16 hal/boards/m88pa.h >%s; make BOARD=%s fuses", wide, wide).output,
+        "is UTF-16 text; save it as UTF-8");
+}
+
 // The one in docs/boards.md.
 static text manuals_board(void)
 {

@@ -12,6 +12,7 @@ function read_registers(    table, row, field) {
         }
         settings = settings " " field[2]
         least[field[2]] = field[3] + 0
+        usual_value[field[2]] = field[5] + 0
         most[field[2]] = field[4] == "FASTEST_MODBUS_RATE" ? 6 + usart_can(115200) : field[4] + 0
     }
 }
@@ -33,6 +34,21 @@ function take_default(name, written,    value) {
 function imply(name, value) {
     if (!(name in initial))
         initial[name] = value
+}
+
+function default_of(name) {
+    return name in initial ? initial[name] : usual_value[name]
+}
+
+function check_together() {
+    if (default_of("least_rpm") > default_of("most_rpm"))
+        refuse("BOARD_DEFAULTS", "leaves least_rpm above most_rpm")
+    if (default_of("stop_cuts_supply") && !part["SUPPLY_SWITCH"])
+        refuse("BOARD_DEFAULTS", "sets stop_cuts_supply, which needs PIN_DRV_POWER")
+    if (part["SUPPLY"] && default_of("supply_full_scale") <= default_of("least_supply"))
+        refuse("SUPPLY_TOP_OHMS", "lets the ADC read up to " default_of("supply_full_scale") / 10 \
+            " V, but under " default_of("least_supply") / 10 " V is a fault; check the divider," \
+            " or set least_supply in BOARD_DEFAULTS")
 }
 
 function check_mode(name, curve, input) {
@@ -66,4 +82,5 @@ function read_defaults(    rest, pair) {
         imply("current_full_scale", current_full_scale)
     if (part["ADC_INPUT"] && input_full_mv < 10000)
         imply("input_full_scale", input_full_mv)
+    check_together()
 }

@@ -132,6 +132,7 @@ function hint(wrong, list,    words, n, nearest, least, gap) {
     return nearest ? "; the nearest is " nearest : ""
 }
 
+# Leaves in `unused` the names that may be the user's own, and may be slips.
 function check_names(    known, i, name, other, used) {
     if (trouble || twice || stray)
         stop(trouble ? trouble : twice ? twice : stray)
@@ -141,7 +142,10 @@ function check_names(    known, i, name, other, used) {
     gsub(/[^A-Za-z0-9_]/, " ", used)
     for (i = 1; i <= macro_count; i++) {
         name = in_order[i]
-        if (has(name) && toupper(name) ~ OUR_KIND && name !~ /_H_*$/ && !is_among(name, known " " used))
+        if (!has(name) || name ~ /_H_*$/ || is_among(name, known " " used))
+            continue
+        if (toupper(name) ~ OUR_KIND)
             refuse(name, "is not a name that docs/boards.md lists" hint(name, known))
+        unused = unused " " name
     }
 }

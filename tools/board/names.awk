@@ -29,8 +29,8 @@ BEGIN {
         " NTC_SERIES_OHMS NTC_TO_SUPPLY SUPPLY_TOP_OHMS SUPPLY_BOTTOM_OHMS CURRENT_MV_PER_AMP" \
         " INPUT_TOP_OHMS INPUT_BOTTOM_OHMS"
 
-    # A name that looks like one of ours and is not is a slip. Any other is the user's own.
-    OUR_KIND = "^(BOARD|PIN|ADC|PWM|TACH|NTC|SUPPLY|CURRENT|INPUT|WITH)_|_INVERTED$"
+    # A name that looks like one of ours and is not is a slip. Any other gets a warning.
+    OUR_KIND = "^(BOARD|PIN|ADC|PWM|TACH|NTC|SUPPLY|CURRENT|INPUT|WITH)_|INVERT|_(PIN|ADC)$"
 }
 
 function list_known(    list, images, options, n, i) {

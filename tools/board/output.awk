@@ -5,6 +5,7 @@ function variable(name, value) {
 }
 
 function print_variables(    list, n, i) {
+    variable("board_unused", unused)
     variable("MCU", chip)
     variable("CLOCK_HZ", sprintf("%d", clock_hz))
     variable("AVRDUDE_PART", avrdude_part)

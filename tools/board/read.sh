@@ -16,6 +16,13 @@ if ! command -v "$compiler" >/dev/null; then
     exit
 fi
 
+case $(od -An -N2 -tx1 "$file" | tr -d ' ') in
+fffe | feff)
+    echo 'board_error = The board file is UTF-16 text; save it as UTF-8 or ASCII|'
+    exit
+    ;;
+esac
+
 "$compiler" -E -dD -undef -nostdinc -w -I"$here/../.." -x c "$file" 2>&1 |
     BOARD_FILE=$file LC_ALL=C "${AWK:-awk}" -v mode="$mode" -v root="$here/../.." \
         -v clock_override="$clock_hz" -f "$here/names.awk" -f "$here/input.awk" \

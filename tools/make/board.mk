@@ -36,6 +36,9 @@ $(eval $(subst |,$(newline),$(shell $(call read_board,make))))
 ifdef board_error
 $(error $(board_error))
 endif
+ifneq ($(board_unused),)
+$(info $(BOARD_FILE): warning: nothing uses $(strip $(board_unused)); docs/boards.md lists the names)
+endif
 
 BOOT := $(or $(BOOTLOADER),$(firstword $(BOOTLOADERS)))
 ifeq ($(filter $(BOOT),$(BOOTLOADERS))$(board_unread),)

@@ -8,6 +8,9 @@ TEST_PACKAGES = $(DEMO_PACKAGES) libcmocka-dev arduino-core-avr gdb-avr mbpoll l
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 
 TEST_SOURCES := $(wildcard sim-tests/cases/*.c sim-tests/unit/*.c)
+# The longest start first, so that neither core is left waiting at the end.
+LONGEST := $(patsubst %,sim-tests/cases/%.c,doc_commands fan_health speed_loop board_files)
+TEST_SOURCES := $(LONGEST) $(filter-out $(LONGEST),$(TEST_SOURCES))
 TESTS := $(patsubst sim-tests/%.c,$(BUILD)/tests/%, \
            $(foreach file,$(TEST_SOURCES),$(if $(findstring $(or $(ONLY),.c),$(file)),$(file))))
 
