@@ -2,9 +2,19 @@
 
 #include <string.h>
 
+static bool is_flag(uint16_t flag)
+{
+    return flag < FRAMER_NO_FLAG;
+}
+
 static bool is_whole(const struct framer *framer)
 {
-    return framer->count > framer->config->rx_length;
+    return framer->count >= (uint8_t)(framer->config->rx_length + is_flag(framer->config->rx_flag));
+}
+
+static bool can_begin(const struct framer *framer, uint8_t byte)
+{
+    return byte == framer->config->rx_flag || !is_flag(framer->config->rx_flag);
 }
 
 static void time_out(struct framer *framer, uint16_t now)
@@ -20,7 +30,7 @@ bool framer_receive(struct framer *framer, uint8_t byte, bool damaged, uint16_t 
     time_out(framer, now);
     if (is_whole(framer) || damaged || is_echo)
         framer->count = 0;
-    if (damaged || is_echo || (!framer->count && byte != config->rx_flag))
+    if (damaged || is_echo || (!framer->count && !can_begin(framer, byte)))
         return false;
 
     if (!framer->count) {
@@ -38,7 +48,7 @@ bool framer_receive(struct framer *framer, uint8_t byte, bool damaged, uint16_t 
 bool framer_slip(struct framer *framer)
 {
     uint8_t at = 1;
-    while (at < framer->count && framer->frame[at] != framer->config->rx_flag)
+    while (at < framer->count && !can_begin(framer, framer->frame[at]))
         at++;
     framer->count = at < framer->count ? framer->count - at : 0;
     memmove(framer->frame, framer->frame + at, framer->count);
@@ -52,7 +62,8 @@ bool framer_send(struct framer *framer, const uint8_t *bytes)
     if (fifo_count(&framer->outgoing) + length >= FIFO_MOST_BYTES)
         return false;
     framer->answered = true;
-    fifo_put(&framer->outgoing, framer->config->tx_flag);
+    if (is_flag(framer->config->tx_flag))
+        fifo_put(&framer->outgoing, (uint8_t)framer->config->tx_flag);
     while (length--)
         fifo_put(&framer->outgoing, *bytes++);
     return true;
@@ -94,7 +105,8 @@ enum framer_state framer_state(const struct framer *framer)
         return FRAME_TRANSMIT;
     if (fifo_count(&framer->outgoing))
         return FRAME_DELAY;
-    if (is_whole(framer))
-        return framer->answered ? FRAME_START : FRAME_DELAY;
-    return framer->count ? FRAME_RECEIVE : FRAME_START;
+    if (is_whole(framer) && !framer->answered)
+        return FRAME_DELAY;
+    bool awaits_flag = is_flag(framer->config->rx_flag) && (!framer->count || is_whole(framer));
+    return awaits_flag ? FRAME_START : FRAME_RECEIVE;
 }

@@ -1,4 +1,4 @@
-// Buffer mode of iMOTION's configurable UART: frames of a flag byte and a fixed number of others.
+// Buffer mode of iMOTION's configurable UART: frames of a fixed length, with a flag byte or none.
 // Times are in ticks of any clock that has 16 bits; the note uses milliseconds.
 #pragma once
 
@@ -6,11 +6,15 @@
 
 C_LINKAGE_BEGIN
 
+// In place of a flag. Any byte then begins a frame, so only `rx_timeout` brings it back into step.
+enum { FRAMER_NO_FLAG = 0x100 };
+
 // UART_BufferInit()'s arguments. The lengths leave out the flag, and go up to 30.
 struct framer_config {
     bool half_duplex;
     uint16_t rx_timeout, tx_delay, tx_byte_delay;
-    uint8_t rx_flag, tx_flag, rx_length, tx_length;
+    uint16_t rx_flag, tx_flag;
+    uint8_t rx_length, tx_length;
 };
 
 // Table 2. In full duplex the next frame can come in during the last two.
@@ -18,7 +22,7 @@ enum framer_state { FRAME_START, FRAME_RECEIVE, FRAME_DELAY, FRAME_TRANSMIT };
 
 struct framer {
     const IN_FLASH struct framer_config *config; // set this, and zero the rest
-    uint8_t frame[FIFO_MOST_BYTES];              // the flag, then the rest
+    uint8_t frame[FIFO_MOST_BYTES];              // any flag, then the rest
     uint8_t count;
     uint16_t began_at, ended_at, rx_delay;
 
@@ -31,10 +35,10 @@ struct framer {
 // For interrupt context. True when `frame` is whole; it stays so until the next byte.
 // A damaged byte ends the frame under way.
 bool framer_receive(struct framer *framer, uint8_t byte, bool damaged, uint16_t now);
-// The whole frame was no frame after all: go on from the next flag inside it, if there is one.
+// The whole frame was no frame after all: go on from the next byte in it that can begin one.
 bool framer_slip(struct framer *framer);
 
-// Queues the flag and these bytes. False if there is no room. Then call framer_poll().
+// Queues any flag and these bytes. False if there is no room. Then call framer_poll().
 bool framer_send(struct framer *framer, const uint8_t *bytes);
 // Call at least every 32,767 ticks, and never inside another framer call.
 // `port_busy` is whether the port is still sending. True means: start the port.

@@ -106,3 +106,22 @@ TEST(the_fifo_holds_31_bytes)
     fifo_clear(&fifo);
     assert_int_equal(fifo_count(&fifo), 0);
 }
+
+TEST(without_flags_any_byte_begins_a_frame_and_none_is_added)
+{
+    set_up(false, 0, 0);
+    config.rx_flag = config.tx_flag = FRAMER_NO_FLAG;
+    assert_int_equal(framer_state(&framer), FRAME_RECEIVE);
+    assert_false(receive("01", 100));
+    assert_false(receive("02", 110)); // the time-out has dropped the first
+    assert_true(receive("00", 110));
+    expect_bytes(framer.frame, 2, "02 00");
+    assert_int_equal(framer_state(&framer), FRAME_DELAY);
+    assert_true(framer_send(&framer, hex("03 04").data));
+    assert_string_equal(sent_at(111), "03 04");
+    sent_at(112);
+    assert_int_equal(framer_state(&framer), FRAME_RECEIVE);
+
+    assert_true(receive("05 06", 120) && framer_slip(&framer) && receive("07", 120));
+    expect_bytes(framer.frame, 2, "06 07");
+}
