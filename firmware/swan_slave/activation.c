@@ -16,38 +16,56 @@ static bool is_near(uint16_t cycles, uint16_t wanted, uint16_t bit_cycles)
     return (uint16_t)(cycles - wanted + bit_cycles / 4) <= bit_cycles / 2;
 }
 
-// Low for 7 bits, high for 1, low for 1, high for 2. PWM has but one low time and one high time.
-// Returns the field's length.
-static uint32_t header_cycles(const uint16_t *edges)
+// Low for 7 bits, high for 1, low for 1, high for 2 and any idle time. PWM has but one low time and
+// one high time.
+static bool is_header(const uint16_t *edges)
 {
     uint16_t low = edges[1] - edges[0], high = edges[2] - edges[1];
     uint16_t short_low = edges[3] - edges[2], stop = edges[4] - edges[3];
     uint16_t bit = (uint16_t)(((uint32_t)low + high) / 8);
-    bool fits =
-        is_near(high, bit, bit) && is_near(short_low, bit, bit) && is_near(stop, 2 * bit, bit);
-    return fits ? (uint32_t)low + high + short_low + stop : 0;
+    return is_near(high, bit, bit) && is_near(short_low, bit, bit) &&
+           is_near(stop, 2 * bit + bit / 2, 3 * bit);
+}
+
+// In 1/256 cycle. Whole fields give the rate most exactly, unless there is idle time between them.
+static uint32_t bit_time(const uint16_t *edges, uint8_t headers)
+{
+    uint32_t eight_bits = 0, rest = 0;
+    for (uint8_t left = headers; left; left--, edges += HEADER_EDGES) {
+        eight_bits += (uint16_t)(edges[1] - edges[0]);
+        eight_bits += (uint16_t)(edges[2] - edges[1]);
+        rest += (uint16_t)(edges[4] - edges[2]);
+    }
+    bool idles = rest * 8 > eight_bits * 3 + eight_bits / 8;
+    return (eight_bits + (idles ? 0 : rest)) * 256 /
+           (uint8_t)(headers * (idles ? 8 : SWAN_FIELD_BITS));
+}
+
+// The first edge stamped is either of a header's two falls.
+static const uint16_t *first_header(const uint16_t *edges)
+{
+    return (uint16_t)(edges[1] - edges[0]) > (uint16_t)(edges[3] - edges[2]) ? edges : edges + 2;
 }
 
 uint32_t activation_measure(void)
 {
-    uint16_t edges[MOST_HEADERS * HEADER_EDGES + 2];
-    if (!wire_stamp_edges(edges, LOOK_EDGES))
+    uint16_t stamps[(MOST_HEADERS + 1) * HEADER_EDGES];
+    if (!wire_stamp_edges(stamps, LOOK_EDGES))
         return 0;
-    uint32_t field = header_cycles(edges);
-    if (!field)
-        field = header_cycles(edges + 2);
-    if (field < SHORTEST_FIELD_CYCLES)
+    const uint16_t *edges = first_header(stamps);
+    uint32_t field = (uint32_t)(uint16_t)(edges[1] - edges[0]) + (uint16_t)(edges[4] - edges[1]);
+    if (!is_header(edges) || field < SHORTEST_FIELD_CYCLES)
         return 0;
     if (field >= ENOUGH_CYCLES)
-        return field * 256 / SWAN_FIELD_BITS;
+        return bit_time(edges, 1);
 
-    // Edges four apart are a field apart, whichever of its two falls comes first.
     uint8_t headers = 1;
     uint16_t expected = (uint16_t)field;
     for (; expected < ENOUGH_CYCLES && headers < MOST_HEADERS; headers++)
         expected += (uint16_t)field;
-    if (!wire_stamp_edges(edges, headers * HEADER_EDGES + 2))
+    if (!wire_stamp_edges(stamps, (headers + 1) * HEADER_EDGES))
         return 0;
+    edges = first_header(stamps);
     uint16_t span = edges[headers * HEADER_EDGES] - edges[0];
-    return is_near(span, expected, expected / 8) ? span * 256ul / (headers * SWAN_FIELD_BITS) : 0;
+    return is_near(span, expected, expected / 2) ? bit_time(edges, headers) : 0;
 }

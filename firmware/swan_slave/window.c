@@ -25,25 +25,6 @@ __attribute__((flatten)) void window_open(void)
     memcpy(window.bytes + SETTING_BYTES_AT, &fan.source, SETTING_BYTES);
 }
 
-// A frame can land in the middle of this. It then runs again, before anything is stored.
-// It goes downwards, so that a factory reset comes after the settings, which would undo it.
-static void take_over(void)
-{
-    for (uint16_t address = LENGTH_OF(window.words); address-- > CONTROL_BLOCK;) {
-        uint16_t value;
-        ATOMIC_BLOCK(ATOMIC_FORCEON) {
-            value = window.words[address];
-        }
-        uint16_t held;
-        if (register_read(address, &held) == REGISTER_OK && held != value)
-            register_write(address, value, true);
-    }
-    if (memcmp(maker_data, window.maker, MAKER_BYTES) != 0) {
-        memcpy(maker_data, window.maker, MAKER_BYTES);
-        store_save(&store);
-    }
-}
-
 // This also undoes a write that was refused, so that reading back shows it.
 static void show(uint16_t address)
 {
@@ -57,6 +38,26 @@ static void show(uint16_t address)
     }
 }
 
+// A frame can land in the middle of this. It then runs again, before anything is stored.
+// It goes downwards, so that a factory reset comes after the settings, which would undo it.
+static void take_over(void)
+{
+    for (uint16_t address = LENGTH_OF(window.words); address-- > CONTROL_BLOCK;) {
+        uint16_t value;
+        ATOMIC_BLOCK(ATOMIC_FORCEON) {
+            value = window.words[address];
+        }
+        uint16_t held;
+        if (register_read(address, &held) == REGISTER_OK && held != value &&
+            register_write(address, value, true) != REGISTER_OK)
+            show(address);
+    }
+    if (memcmp(maker_data, window.maker, MAKER_BYTES) != 0) {
+        memcpy(maker_data, window.maker, MAKER_BYTES);
+        store_save(&store);
+    }
+}
+
 void window_poll(void)
 {
     while (window.written) {
@@ -64,7 +65,7 @@ void window_poll(void)
         take_over();
     }
     fan.swan_command = fan.clear_faults = 0; // they mean nothing here
-    for (uint16_t address = LENGTH_OF(window.words); address--;) {
+    for (uint16_t address = LENGTH_OF(window.words); address-- && !window.written;) {
         // The master holds the power on while these save, so they must not wait for a whole pass.
         settings_poll();
         store_poll(&store, &layout);

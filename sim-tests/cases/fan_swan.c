@@ -50,13 +50,18 @@ static uint32_t least_headers(double baud)
     return (uint32_t)ceil(baud * 3 / 19250) + 9;
 }
 
-// Powers the fan afresh. The first of the least number of headers begins right at the 1 ms mark.
-static void activate(double baud, double percent_off)
+static void cycle_power(double baud)
 {
     set("chip.power=0");
     run(MS(10));
     set("chip.power=1");
-    swan.baud = baud * (1 + percent_off / 100);
+    swan.baud = baud;
+}
+
+// Powers the fan afresh. The first of the least number of headers begins right at the 1 ms mark.
+static void activate(double baud, double percent_off)
+{
+    cycle_power(baud * (1 + percent_off / 100));
     sender_hold(master, true, MS(1) - burst_lead);
     for (sim_time lead = 0; lead < burst_lead; lead += serial_bits(&swan, 11))
         send("40");
@@ -376,5 +381,39 @@ TEST(the_bridge_configures_it_on_one_wire_and_on_two)
             expect_ok("swan open 19200%s", wires);
             assert_string_equal(ask("swan read 0x1005 2"), "b9 2c\nok\n");
             assert_string_equal(ask("swan read %d 2", 2 * R_LEAST_RPM), "90 01\nok\n");
+        }
+}
+
+TEST(just_enough_headers_from_a_tenth_of_a_millisecond_do_after_any_number_of_saves)
+{
+    start_at(400000);
+    for (uint8_t saves = 0; saves <= 8; saves++) {
+        EACH(double, baud, 115200, 250000, 400000) {
+            cycle_power(baud);
+            sender_hold(master, true, US(100));
+            for (uint32_t i = 1; i < least_headers(baud); i++)
+                send("40");
+            assert_string_equal(read_hex(2 * R_RAMP_UP, 1), format("%02X", saves));
+        }
+        write_hex(2 * R_RAMP_UP, format("%02x 00", saves + 1));
+        write_hex(0x1000, format("%02x", saves));
+        wait_until_saved();
+    }
+}
+
+TEST(the_headers_of_the_burst_may_have_idle_time_between_them)
+{
+    put_on_bench("nano/fan-swan", "host_fg");
+    EACH(double, baud, RATES)
+        EACH(double, idle_bits, 0.1, 0.3, 0.6, 0.9, -1 /* each at random */) {
+            struct bytes bytes = random_bytes(16);
+            cycle_power(baud);
+            sender_hold(master, true, MS(1));
+            for (uint32_t i = 1; i < least_headers(baud); i++) {
+                send("40");
+                pause_bits(idle_bits < 0 ? random_between(30, 90) / 100.0 : idle_bits);
+            }
+            send_write(0x1000, bytes, 0);
+            expect_bytes(bytes.data, 16, read_hex(0x1000, 16));
         }
 }
