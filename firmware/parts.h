@@ -24,12 +24,16 @@
 #define HAS_KEPT_COMMAND 1
 #define HAS_LONGWELL 1
 #define HAS_DIAGNOSTICS 1
+#define HAS_WHOLE_LIN 1
+#define HAS_TOLERANT_MODBUS 1
 #define HAS_BRIDGE_SWAN 1
 #define HAS_BRIDGE_LIN 1
 #define HAS_BRIDGE_AMIS 1
 #define HAS_BRIDGE_MODBUS 1
 #define HAS_BRIDGE_IMOTION 1
 #define HAS_BRIDGE_PA 1
+#define HAS_BRIDGE_UART 1
+#define HAS_BRIDGE_LONG_LIN 1
 #endif
 
 // fan-swan's external input is its host's PWM, which needs no ADC.

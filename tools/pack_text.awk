@@ -1,6 +1,6 @@
 # Shrinks the bridge's messages by about two fifths, which is what lets it fit a Nano.
 # Copies each C file into the folder `out` with its string literals byte-pair encoded: the codes
-# from 128 up each stand for two others. The table goes into out/pairs.c; text.c reads it all back.
+# that text.h names each stand for two others. The table goes into out/pairs.c; text.c reads it back.
 
 BEGIN {
     for (code = 1; code < 256; code++) {
@@ -87,7 +87,7 @@ function in_octal(text,    i, result) {
 END {
     table = out "/pairs.c"
     print "#include \"firmware/bridge/text.h\"\nconst FLASH uint8_t text_pairs[TEXT_PAIRS][2] = {" >table
-    for (code = 128; code < 256; code++) {
+    for (code = 11; code < 256; code = code == 31 ? 127 : code + 1) {
         pair = commonest_pair()
         depth[char[code]] = depth_of(pair)
         printf "{%d, %d},\n", value[substr(pair, 1, 1)], value[substr(pair, 2, 1)] >table

@@ -54,10 +54,12 @@ $1 == "open" {
     next
 }
 
-$1 == "write" || $1 == "expect" {
+$1 == "write" || $1 == "expect" || $1 == "send" || $1 == "send-if-changed" {
+    name = toupper($1)
+    gsub(/-/, "_", name)
     if (NF < 3 || NF > 66)
         fail("'" $1 "' takes an address and 1 to 64 bytes")
-    step = "PROFILE_" toupper($1) "(" number($2, "the address", 0, 65536 - (NF - 2)) "u, " NF - 2
+    step = "PROFILE_" name "(" number($2, "the address", 0, 65536 - (NF - 2)) "u, " NF - 2
     for (i = 3; i <= NF; i++) {
         if ($i !~ /^[0-9a-f][0-9a-f]$/)
             fail("a data byte is two hex digits, such as 2c, not '" $i "'")
@@ -77,7 +79,7 @@ $1 == "wait" {
     next
 }
 
-{ fail("no step '" $1 "'; there are open, write, expect and wait") }
+{ fail("no step '" $1 "'; there are open, write, send, send-if-changed, expect and wait") }
 
 END {
     if (failed)

@@ -39,17 +39,29 @@ static enum lin_outcome send(const struct amis_frame *frame, uint8_t type, uint8
     return transfer(frame);
 }
 
-// The first frame after a pause only wakes the nodes, and they then need their power-up time.
-static void begin(struct amis_frame *frame, uint8_t command, uint8_t type, uint8_t address,
+static void build(struct amis_frame *frame, uint8_t command, uint8_t type, uint8_t address,
                   const uint8_t *parameters)
 {
     if (!amis_build(frame, command, type, address, parameters))
         fail("the datasheet has no type %u frame for that", type);
+}
+
+void amis_check_type(uint8_t command, uint8_t type, uint8_t address)
+{
+    struct amis_frame frame;
+    build(&frame, command, type, address, amis_reply);
+}
+
+// The first frame after a pause only wakes the nodes, and they then need their power-up time.
+static void begin(struct amis_frame *frame, uint8_t command, uint8_t type, uint8_t address,
+                  const uint8_t *parameters)
+{
+    build(frame, command, type, address, parameters);
     bus_require(BUS_LIN);
     if (lin_bus.keep_alive)
         return;
     lin_bus.keep_alive = true;
-    assign(AMIS_ALL, AMIS_NO_POINTER, UNUSED_ID);
+    assign(AMIS_ALL, AMIS_PREPARING, amis_usual_ids[AMIS_PREPARING]);
     bus_pause_ms(POWER_UP_MS);
 }
 
@@ -107,18 +119,22 @@ OUT_OF_LINE void amis_say_flags(uint8_t status)
              status & (uint8_t)~AMIS_TINFO);
 }
 
-// Reading the flags clears them, so whatever it finds is said.
+// Reading the flags clears them, so whatever it finds is said. A node that slows down may be
+// making a stop, in which it would ignore a new target.
 static void make_one_ready(uint8_t address, const uint8_t *unused)
 {
     (void)unused;
-    for (bool again = false;; again = true) {
+    for (bool again = false;; bus_check_ctrl_c()) {
         amis_read(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C, address);
-        if (!(amis_reply[4] & BLOCKS_MOTION))
+        if (amis_reply[4] & BLOCKS_MOTION) {
+            say("%{|error: }0x%x %{had|stays shut down}: ", again, address, again);
+            amis_say_flags(amis_reply[4]);
+            if (again)
+                end_command();
+            again = true;
+        } else if (amis_reply_trend() != AMIS_SLOWING) {
             return;
-        say("%{|error: }0x%x %{had|stays shut down}: ", again, address, again);
-        amis_say_flags(amis_reply[4]);
-        if (again)
-            give_up();
+        }
     }
 }
 

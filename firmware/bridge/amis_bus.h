@@ -11,7 +11,17 @@ extern uint8_t amis_reply[2 * LIN_MOST_BYTES];
 void amis_write(uint8_t command, uint8_t type, uint8_t address, const uint8_t *parameters);
 void amis_read(uint8_t command, uint8_t type, uint8_t address);
 
-// Reads the status to leave shutdown, and fails if the node will not. For AMIS_ALL, of each node.
+// Fails if the command has no frame of this type, before anything has been sent.
+void amis_check_type(uint8_t command, uint8_t type, uint8_t address);
+
+// After GetFullStatus: an enum amis_trend, without its direction.
+static inline uint8_t amis_reply_trend(void)
+{
+    return amis_reply[5] >> 5 & 3;
+}
+
+// Reads the status to leave shutdown, and fails if the node will not. Waits while it slows down.
+// For AMIS_ALL, each node.
 void amis_make_ready(uint8_t address);
 // Calls `check` for this node, or for each one on the bus, until one fails.
 void amis_for_each(uint8_t address, void (*check)(uint8_t address, const uint8_t *parameters),

@@ -55,20 +55,20 @@ static void say_state(uint8_t status, bool switch_closed)
     amis_say_flags(status);
 }
 
-static void show_flags(void)
+WHOLE_COMMAND void show_flags(void)
 {
     read_reply(AMIS_GET_STATUS, AMIS_DIRECT_READ);
     say_state(amis_reply[1], amis_reply[0] >> 7);
 }
 
-static void show_position(void)
+WHOLE_COMMAND void show_position(void)
 {
     read_reply(AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C);
     say("position %d\n", reply_word(1));
     say_state(amis_reply[3], amis_reply[0] >> 7);
 }
 
-static void show_status(void)
+WHOLE_COMMAND void show_status(void)
 {
     struct amis_params params;
     read_reply(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C);
@@ -93,7 +93,7 @@ static void show_status(void)
              (uint8_t)(amis_reply[6] << 4) | (amis_reply[5] & 0x0D));
 }
 
-static void move(void)
+WHOLE_COMMAND void move(void)
 {
     uint8_t address = arg_address(), second = address, parameters[5];
     arg_position(parameters);
@@ -107,6 +107,7 @@ static void move(void)
     parameters[2] = AMIS_ONE_NODE | second;
     uint8_t type = two ? AMIS_ON_0X3C : arg_type(address == AMIS_ALL ? AMIS_GENERAL : AMIS_ON_0X3C);
     args_end();
+    amis_check_type(AMIS_SET_POSITION, type, address);
     amis_make_ready(address);
     if (two)
         amis_make_ready(second);
@@ -114,7 +115,7 @@ static void move(void)
 }
 
 // Three motors go in the frame for four, with the last one twice.
-static void move_short(void)
+WHOLE_COMMAND void move_short(void)
 {
     uint8_t addresses[4] = {0}, parameters[8], count = 0;
     int16_t half_steps = 0;
@@ -145,12 +146,14 @@ static void check_leg(const uint8_t *from, const uint8_t *to)
 
 static void check_dual(uint8_t address, const uint8_t *parameters)
 {
-    amis_make_ready(address);
+    do
+        amis_make_ready(address);
+    while (amis_reply_trend() != AMIS_STILL); // it takes this command only at rest
     check_leg(amis_reply + 9, parameters + 1);
     check_leg(parameters + 1, parameters + 3);
 }
 
-static void move_dual(void)
+WHOLE_COMMAND void move_dual(void)
 {
     uint8_t address = arg_address(), parameters[5] = {arg_index_pair()};
     arg_position(parameters + 1);
@@ -160,7 +163,7 @@ static void move_dual(void)
     amis_write(AMIS_SET_DUAL_POSITION, AMIS_ON_0X3C, address, parameters);
 }
 
-static void set_params(void)
+WHOLE_COMMAND void set_params(void)
 {
     uint8_t address = arg_address();
     struct amis_params params;
@@ -189,47 +192,66 @@ static void set_params(void)
     amis_write(AMIS_SET_MOTOR_PARAM, AMIS_ON_0X3C, address, (const uint8_t *)&params);
 }
 
-static void plain_command(uint8_t command)
+static void check_secure(uint8_t address, const uint8_t *unused)
+{
+    (void)unused;
+    amis_make_ready(address);
+    if (amis_reply[13] == 0 && amis_reply[14] % 8 == AMIS_NO_SECURE_POSITION >> 13)
+        fail("0x%x has no secure position", address);
+}
+
+// Unlike the status, its position can be read without clearing a flag.
+static void check_zero(uint8_t address, const uint8_t *unused)
+{
+    (void)unused;
+    amis_read(AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
+    if (reply_word(1))
+        fail("0x%x is moving, so it ignored that", address);
+}
+
+WHOLE_COMMAND void plain_command(uint8_t command)
 {
     uint8_t address = arg_address();
     args_end();
     if (command == AMIS_GOTO_SECURE)
-        amis_make_ready(address);
+        amis_for_each(address, check_secure, NULL);
     amis_write(command, AMIS_GENERAL, address, NULL);
+    if (command == AMIS_RESET_POSITION)
+        amis_for_each(address, check_zero, NULL);
 }
 
-static void go_to_secure(void)
+WHOLE_COMMAND void go_to_secure(void)
 {
     plain_command(AMIS_GOTO_SECURE);
 }
 
-static void soft_stop(void)
+WHOLE_COMMAND void soft_stop(void)
 {
     plain_command(AMIS_SOFT_STOP);
 }
 
-static void hard_stop(void)
+WHOLE_COMMAND void hard_stop(void)
 {
     plain_command(AMIS_HARD_STOP);
 }
 
-static void reset_position(void)
+WHOLE_COMMAND void reset_position(void)
 {
     plain_command(AMIS_RESET_POSITION);
 }
 
-static void reset_to_default(void)
+WHOLE_COMMAND void reset_to_default(void)
 {
     plain_command(AMIS_RESET_TO_DEFAULT);
 }
 
-static void show_otp(void)
+WHOLE_COMMAND void show_otp(void)
 {
     read_reply(AMIS_GET_OTP, AMIS_PREPARE_ON_0X3C);
     say_bytes(amis_reply, AMIS_OTP_BYTES);
 }
 
-static void burn(void)
+WHOLE_COMMAND void burn(void)
 {
     enum { BURN_MS = 100 };
     uint8_t address = arg_one_address();
@@ -260,7 +282,7 @@ static void burn(void)
 }
 
 // With fewer than four pairs the last is repeated.
-static void assign_ids(void)
+WHOLE_COMMAND void assign_ids(void)
 {
     uint8_t address = arg_address(), parameters[5] = {0}, pointer = 0, id = 0;
     for (uint8_t place = 0; place < 4; place++) {
@@ -274,13 +296,13 @@ static void assign_ids(void)
     amis_write(AMIS_ASSIGN_IDS, AMIS_ON_0X3C, address, parameters);
 }
 
-static void scan(void)
+WHOLE_COMMAND void scan(void)
 {
     args_end();
     amis_scan();
 }
 
-static void fall_silent(void)
+WHOLE_COMMAND void fall_silent(void)
 {
     args_end();
     lin_bus_stop();

@@ -110,7 +110,7 @@ static int32_t take_number(text what, int16_t least, int32_t most)
     if (number < least || number > most) {
         say("error: %s must be from %d to %l, ", what, least, &most);
         say("not %r\n", culprit());
-        give_up();
+        end_command();
     }
     next = past_spaces(at);
     return number;

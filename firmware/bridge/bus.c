@@ -19,7 +19,7 @@ enum front_end { TO_FAN, TO_LIN, TO_RS485, TO_UART };
 
 static const FLASH uint8_t front_ends[] = {
     [BUS_NONE] = TO_UART,    [BUS_SWAN] = TO_FAN,     [BUS_LIN] = TO_LIN, [BUS_LIN_LISTEN] = TO_LIN,
-    [BUS_MODBUS] = TO_RS485, [BUS_IMOTION] = TO_UART, [BUS_PA] = TO_UART,
+    [BUS_MODBUS] = TO_RS485, [BUS_IMOTION] = TO_UART, [BUS_PA] = TO_UART, [BUS_UART] = TO_UART,
 };
 
 volatile uint8_t open_bus;
@@ -51,7 +51,7 @@ void bus_select(enum bus bus)
 void bus_require(enum bus bus)
 {
     if (open_bus != bus)
-        fail("the bus is not open: start with %{|swan|lin|lin|modbus|imotion|pa} open", bus);
+        fail("the bus is not open: start with %{|swan|lin|lin|modbus|imotion|pa|uart} open", bus);
 }
 
 OUT_OF_LINE void args_end_on(enum bus bus)
@@ -78,11 +78,13 @@ void bus_check_rate(enum bus bus, uint32_t baud)
         if (can_make(bus, usual_hundreds[i] * 100ul))
             say(" %u00", usual_hundreds[i]);
     say("\n");
-    give_up();
+    end_command();
 }
 
 void bus_open(enum bus bus, uint32_t baud, uint8_t format)
 {
+    if (format & PORT_INVERT_TX && !PORT_B_CAN_INVERT)
+        fail("a USART cannot invert its signals: add an inverter, or use a Nano");
     bus_check_rate(bus, baud);
     uint16_t bit_cycles = (uint16_t)PORT_B_BIT_CYCLES(baud);
     bus_select(bus);
@@ -162,5 +164,5 @@ void bus_command_ends(void)
     pin_write(PIN_BUSY, false);
     if (HAS_BRIDGE_LIN)
         lin_bus_release();
-    exchange.listening = false; // the scratch memory is the line again
+    exchange.listening = false; // the workspace is the line again
 }

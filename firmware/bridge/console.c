@@ -5,7 +5,7 @@
 
 enum { BACKSPACE = 0x08, CONTROL_U = 0x15, ESCAPE = 0x1B, DELETE = 0x7F, SUMMARY_COLUMN = 44 };
 
-uint8_t console_scratch[CONSOLE_LINE_SIZE];
+union workspace workspace;
 
 static struct {
     uint16_t length; // counts on past the buffer, so that backspace stays true
@@ -26,7 +26,19 @@ static bool is_about(text usage, const char *topic)
     return true;
 }
 
-static void help(void)
+static void say_help_for(text usage)
+{
+    uint8_t column = say_plainly(usage);
+    if (HELP_HAS_SUMMARIES) {
+        do
+            terminal_put(' ');
+        while (column++ < SUMMARY_COLUMN);
+        say_plainly(nth_text(usage, 1));
+    }
+    terminal_put('\n');
+}
+
+WHOLE_COMMAND void help(void)
 {
     bool any = false;
     for (uint8_t table = 0; command_tables[table]; table++) {
@@ -34,16 +46,14 @@ static void help(void)
             if (!is_about(row->usage, args_rest()))
                 continue;
             any = true;
-            for (uint8_t column = say_plainly(row->usage); column < SUMMARY_COLUMN; column++)
-                terminal_put(' ');
-            say(" %s\n", nth_text(row->usage, 1));
+            say_help_for(row->usage);
         }
     }
     if (!any)
         fail("no such topic; try help alone");
 }
 
-static void set_echo(void)
+WHOLE_COMMAND void set_echo(void)
 {
     uint8_t choice = arg_choice(TEXT("off\0on\0"));
     if (!choice)
@@ -52,14 +62,14 @@ static void set_echo(void)
     echo = choice == 2;
 }
 
-static void wait(void)
+WHOLE_COMMAND void wait(void)
 {
     uint16_t ms = arg_ms(0);
     args_end();
     bus_pause_ms(ms);
 }
 
-static void version(void)
+WHOLE_COMMAND void version(void)
 {
     args_end();
     say("fanwire bridge " VERSION_TEXT " on " BOARD_NAME "\n");
@@ -77,12 +87,20 @@ static const FLASH struct command *find_command(void)
 {
     for (uint8_t table = 0; command_tables[table]; table++) {
         for (const FLASH struct command *row = command_tables[table]; row->run; row++) {
-            args_begin((char *)console_scratch, row->usage);
+            args_begin(workspace.line, row->usage);
             if (arg_is(row->usage))
                 return row;
         }
     }
     fail("unknown command; try help");
+}
+
+// Nothing may be kept in a register across the call: see WHOLE_COMMAND.
+OUT_OF_LINE static _Noreturn void run(const FLASH struct command *command)
+{
+    command->run();
+    say("ok\n");
+    end_command();
 }
 
 static void run_line(void)
@@ -93,19 +111,18 @@ static void run_line(void)
     if (length >= CONSOLE_LINE_SIZE)
         fail("the line is too long: %u characters at most", CONSOLE_LINE_SIZE - 1);
     // cppcheck-suppress arrayIndexOutOfBoundsCond ; fail() does not return
-    console_scratch[length] = '\0';
-    args_begin((char *)console_scratch, NULL);
+    workspace.line[length] = '\0';
+    args_begin(workspace.line, NULL);
     if (!args_left())
         return;
     terminal_interrupted(); // an old Ctrl-C is not meant for this command
     bus_command_begins();
-    find_command()->run();
-    say("ok\n");
+    run(find_command());
 }
 
 OUT_OF_LINE static void try_line(void)
 {
-    if (!setjmp(after_failure))
+    if (!setjmp(after_command))
         run_line();
     bus_command_ends();
 }
@@ -136,8 +153,8 @@ static void add(char character)
         line.comment_at = line.length;
     }
     if (line.length < CONSOLE_LINE_SIZE)
-        console_scratch[line.length] =
-            (uint8_t)(character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character);
+        workspace.line[line.length] =
+            (char)(character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character);
     line.length += line.length < UINT16_MAX;
     if (echo)
         terminal_put(character);

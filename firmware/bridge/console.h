@@ -2,26 +2,37 @@
 #pragma once
 
 #include "firmware/bridge/args.h"
+#include "firmware/bridge/workspace.h"
 
-// Room for `pa send` with 256 bytes.
-enum { CONSOLE_LINE_SIZE = 800 };
+// Every command ends by a jump back to the console, as a failure does. So a function that is a
+// command, or all that is left of one, need not save the caller's registers.
+#if defined(__AVR__) && !defined(__clang__)
+#define WHOLE_COMMAND __attribute__((OS_task, noinline)) static
+#else
+#define WHOLE_COMMAND static
+#endif
 
 struct command {
     text usage; // its leading words in lower case are the name; after its NUL comes a summary
     void (*run)(void);
 };
 
+#ifndef HELP_HAS_SUMMARIES
+#define HELP_HAS_SUMMARIES 1
+#endif
+
 // clang-format off
+#if HELP_HAS_SUMMARIES
 #define COMMAND(usage, summary, run) {TABLE_TEXT(usage "\0" summary), run}
+#else
+#define COMMAND(usage, summary, run) {TABLE_TEXT(usage), run}
+#endif
 #define END_OF_COMMANDS {NULL, NULL}
 // clang-format on
 
 // The image provides this: its tables of commands, and NULL after them.
 extern const FLASH struct command *const FLASH command_tables[];
 extern const FLASH struct command console_commands[];
-
-// The line being run. Once a command has its arguments, this is its working memory.
-extern uint8_t console_scratch[CONSOLE_LINE_SIZE];
 
 void console_start(void);
 // Takes one character, if there is one, and runs the line that it ends.

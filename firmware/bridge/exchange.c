@@ -1,8 +1,9 @@
 #include "firmware/bridge/exchange.h"
 
 #include "firmware/bridge/bus.h"
-#include "firmware/bridge/console.h"
 #include "firmware/bridge/terminal.h"
+#include "firmware/bridge/workspace.h"
+#include "firmware/parts.h"
 #include "hal/clock.h"
 #include "hal/port.h"
 
@@ -11,12 +12,15 @@ volatile struct exchange exchange;
 void exchange_receive(uint8_t byte, bool damaged)
 {
     uint16_t count = exchange.count;
-    if (!exchange.listening || exchange.to_send)
+    if (HAS_BRIDGE_UART && !exchange.listening)
+        exchange.missed++;
+    // Only the modem talks while we do. On any other wire that is our own echo.
+    if (!exchange.listening || (exchange.to_send && open_bus != BUS_PA))
         return;
     exchange.activity++;
     if (count == EXCHANGE_MOST_BYTES)
         return;
-    console_scratch[count] = byte;
+    workspace.bytes[count] = byte;
     exchange.count = count + 1;
     if (damaged)
         exchange.damaged_end = count + 1;
@@ -35,7 +39,7 @@ void exchange_send(uint16_t length)
     exchange.listening = false;
     wire_rises();
     terminal_hush(); // at 115200 baud Timer1's port has no time for the console's interrupts
-    exchange.next = console_scratch;
+    exchange.next = workspace.bytes;
     exchange.to_send = length;
     exchange_listen(); // a quick reply would not wait for the loop
     port_b_start_sending();

@@ -1,5 +1,5 @@
 // A request and its reply on port B, for the buses that frame by silence.
-// Both lie at the start of console_scratch.
+// Both lie at the start of workspace.bytes.
 #pragma once
 
 #include "proto/portable.h"
@@ -13,6 +13,7 @@ extern volatile struct exchange {
     uint16_t count;       // heard; it stops at EXCHANGE_MOST_BYTES
     uint16_t damaged_end; // the count after the last byte with a bad parity or stop bit, or 0
     uint8_t activity;
+    uint16_t missed;    // bytes that came while it was not listening
     uint8_t silence_ms; // that ends a reply
 } exchange;
 

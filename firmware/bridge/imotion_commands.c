@@ -10,20 +10,14 @@ enum { TIMEOUT_MS = 25, LATE_GRACE_MS = 200 };
 static bool low_first;
 static uint8_t *reply;
 
-static void open_at(uint32_t baud, uint8_t inversion)
-{
-    if (inversion && !PORT_B_CAN_INVERT)
-        fail("a USART cannot invert its signals: add an inverter, or use a Nano");
-    bus_open(BUS_IMOTION, baud, PORT_8_BITS | inversion);
-}
-
-static void open_line(void)
+WHOLE_COMMAND void open_line(void)
 {
     uint32_t baud = arg_is_number() ? arg_baud() : IMOTION_BAUD;
     uint8_t inversion = arg_is(TEXT("inverted")) ? PORT_INVERT_RX | PORT_INVERT_TX : 0;
-    low_first = arg_is(TEXT("le"));
+    bool little_endian = arg_is(TEXT("le"));
     args_end();
-    open_at(baud, inversion);
+    bus_open(BUS_IMOTION, baud, PORT_8_BITS | inversion);
+    low_first = little_endian;
 }
 
 // It opens the line by itself, at the note's settings. Stray bytes before the flag are passed over.
@@ -31,17 +25,17 @@ static void perform(struct imotion_state *state, uint8_t command, uint16_t first
 {
     args_end();
     if (open_bus != BUS_IMOTION)
-        open_at(IMOTION_BAUD, 0);
-    imotion_make_request(console_scratch, command, first, second);
+        bus_open(BUS_IMOTION, IMOTION_BAUD, PORT_8_BITS);
+    imotion_make_request(workspace.bytes, command, first, second);
     exchange_send(IMOTION_FRAME_BYTES);
     exchange_check(exchange_await(TIMEOUT_MS, LATE_GRACE_MS), TIMEOUT_MS);
 
     uint16_t left = exchange.count;
-    for (reply = console_scratch; left && *reply != IMOTION_REPLY_FLAG; left--)
+    for (reply = workspace.bytes; left && *reply != IMOTION_REPLY_FLAG; left--)
         reply++;
     if (left < IMOTION_FRAME_BYTES)
         fail("the reply stopped short");
-    if (exchange.damaged_end > (uint16_t)(reply - console_scratch))
+    if (exchange.damaged_end > (uint16_t)(reply - workspace.bytes))
         fail("a bad stop bit in the reply");
     enum imotion_verdict verdict = imotion_read_reply(state, reply, low_first);
     if (verdict == IMOTION_ERROR_FRAME)
@@ -50,34 +44,38 @@ static void perform(struct imotion_state *state, uint8_t command, uint16_t first
         fail("wrong checksum in the reply");
 }
 
-static void command_drive(uint8_t command, uint16_t speed)
+WHOLE_COMMAND void command_drive(uint8_t command, uint16_t speed)
 {
     struct imotion_state state;
     perform(&state, command, speed, 0);
     say("speed %d, motor %{off|on}, PFC %{off|on}\n", state.speed, state.motor_on, state.pfc_on);
 }
 
-static void start(void)
+WHOLE_COMMAND void start(void)
 {
     command_drive(IMOTION_START, arg_in("a speed", INT16_MIN, INT16_MAX));
 }
 
-static void stop(void)
+WHOLE_COMMAND void stop(void)
 {
     command_drive(IMOTION_STOP, 0);
 }
 
-static void status(void)
+WHOLE_COMMAND void status(void)
 {
     command_drive(IMOTION_STATUS, 0);
 }
 
-static void access_register(void)
+WHOLE_COMMAND void access_register(void)
 {
     struct imotion_state unused;
     uint16_t address = arg_register();
     bool writing = args_left();
-    perform(&unused, writing ? IMOTION_WRITE : IMOTION_READ, address, writing ? arg_value() : 0);
+    uint8_t command = writing ? IMOTION_WRITE : IMOTION_READ;
+    perform(&unused, command, address, writing ? arg_value() : 0);
+    // A drive may answer a command that it does not know with its last status.
+    if (reply[3] != command)
+        fail_unfitting(reply, IMOTION_FRAME_BYTES);
     if (reply[4])
         fail("the node refuses: exception %u", reply[4]);
     say_register(address, imotion_word(reply + 1));

@@ -13,7 +13,7 @@ OUT_OF_LINE static bool arg_classic(bool usual)
     return choice ? choice == 1 : usual;
 }
 
-static void open_bus_at_rate(void)
+WHOLE_COMMAND void open_bus_at_rate(void)
 {
     uint32_t baud = arg_baud();
     bool classic = arg_classic(false);
@@ -40,14 +40,14 @@ static void arg_frame(struct lin_slot *frame, bool sends)
     args_end_on(BUS_LIN);
 }
 
-static void send_frame(void)
+WHOLE_COMMAND void send_frame(void)
 {
     struct lin_slot frame;
     arg_frame(&frame, true);
     lin_bus_check(lin_bus_transfer(frame.id, frame.data, frame.length, frame.classic));
 }
 
-static void read_frame(void)
+WHOLE_COMMAND void read_frame(void)
 {
     struct lin_slot frame;
     arg_frame(&frame, false);
@@ -56,7 +56,7 @@ static void read_frame(void)
 }
 
 // A slot for an identifier that has one already replaces it: that is how its data is changed.
-static void add_slot(void)
+WHOLE_COMMAND void add_slot(void)
 {
     struct lin_slot frame;
     uint16_t slot_ms = arg_ms(1);
@@ -79,14 +79,13 @@ static void add_slot(void)
     lin_bus.slot_count += index == lin_bus.slot_count;
 }
 
-static void start_schedule(void)
+static void check_schedule(void)
 {
     for (const struct lin_slot *slot = lin_bus.slots; slot < lin_bus.slots + lin_bus.slot_count;
          slot++)
         if (slot->slot_ms < lin_bus_slot_ms(slot->length))
             fail("the slot for 0x%x is too short at this rate", slot->id);
-    lin_bus.scheduled = lin_bus.slot_count;
-    if (!lin_bus.scheduled)
+    if (!lin_bus.slot_count)
         fail("the schedule is empty: add to it with lin slot");
 }
 
@@ -100,7 +99,7 @@ static void show_schedule(void)
     }
 }
 
-static void schedule(void)
+WHOLE_COMMAND void schedule(void)
 {
     enum { SHOW, START, STOP, CLEAR };
     uint8_t verb = arg_choice(TEXT("start\0stop\0clear\0"));
@@ -109,15 +108,15 @@ static void schedule(void)
         show_schedule();
         return;
     }
+    if (verb == START)
+        check_schedule();
     lin_bus_hold();
-    lin_bus.scheduled = false;
+    lin_bus.scheduled = verb == START;
     if (verb == CLEAR)
         lin_bus.slot_count = 0;
-    if (verb == START)
-        start_schedule();
 }
 
-static void go_to_sleep(void)
+WHOLE_COMMAND void go_to_sleep(void)
 {
     uint8_t request[LIN_MOST_BYTES];
     args_end_on(BUS_LIN);
@@ -127,13 +126,13 @@ static void go_to_sleep(void)
     lin_bus_check(lin_bus_transfer(LIN_MASTER_REQUEST_ID, request, sizeof request, true));
 }
 
-static void wake_up(void)
+WHOLE_COMMAND void wake_up(void)
 {
     args_end_on(BUS_LIN);
     lin_bus_wake();
 }
 
-static void listen_to_bus(void)
+WHOLE_COMMAND void listen_to_bus(void)
 {
     bool was_open = open_bus == BUS_LIN;
     args_end();

@@ -3,44 +3,29 @@
 #include <string.h>
 
 #include "firmware/bridge/bus.h"
-#include "firmware/bridge/console.h"
 #include "firmware/bridge/listen.h"
+#include "firmware/bridge/workspace.h"
 #include "hal/capture.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
-#include "proto/lin/monitor.h"
-
-// A line takes longer to print than its frame does to pass, so frames wait here.
-enum { QUEUE_SIZE = 36 };
-
-struct listener {
-    struct lin_monitor monitor;
-    struct lin_sighting queue[QUEUE_SIZE];
-    uint8_t first, count;
-    uint16_t dropped;
-    bool skip_edge;
-};
-
-_Static_assert(sizeof(struct listener) <= CONSOLE_LINE_SIZE, "the listener must fit the line");
-#define LISTENER ((struct listener *)console_scratch)
 
 void lin_monitor_saw(const struct lin_sighting *sighting)
 {
-    struct listener *listener = LISTENER;
+    struct lin_listener *listener = &workspace.listener;
     uint8_t end = listener->first + listener->count;
     // Once one is dropped all are, until the queue is empty: so the count stands in its place.
-    if (listener->count == QUEUE_SIZE || listener->dropped) {
+    if (listener->count == LIN_LISTEN_QUEUE || listener->dropped) {
         listener->dropped += listener->dropped < UINT16_MAX;
         return;
     }
-    listener->queue[end < QUEUE_SIZE ? end : end - QUEUE_SIZE] = *sighting;
+    listener->queue[end < LIN_LISTEN_QUEUE ? end : end - LIN_LISTEN_QUEUE] = *sighting;
     listener->count++;
 }
 
 // The capture queue holds under a millisecond of edges, so the loop may not sleep.
 void lin_listen_poll(void)
 {
-    struct listener *listener = LISTENER;
+    struct lin_listener *listener = &workspace.listener;
     uint32_t now = clock_cycles();
     for (uint16_t stamp; capture_take_unfiltered(&stamp); listener->skip_edge = false)
         if (!listener->skip_edge)
@@ -64,11 +49,11 @@ static void say_sighting(const struct lin_sighting *frame)
         frame->verdict);
 }
 
-OUT_OF_LINE static void say_next(struct listener *listener)
+OUT_OF_LINE static void say_next(struct lin_listener *listener)
 {
     if (listener->count) {
         say_sighting(&listener->queue[listener->first]);
-        listener->first = listener->first + 1 < QUEUE_SIZE ? listener->first + 1 : 0;
+        listener->first = listener->first + 1 < LIN_LISTEN_QUEUE ? listener->first + 1 : 0;
         listener->count--;
     } else {
         uint16_t dropped = listener->dropped;
@@ -79,7 +64,7 @@ OUT_OF_LINE static void say_next(struct listener *listener)
 
 void lin_listen(void)
 {
-    struct listener *listener = LISTENER;
+    struct lin_listener *listener = &workspace.listener;
     bus_select(BUS_NONE);
     memset(listener, 0, sizeof *listener);
     listener->monitor.shortest_bit_ticks = F_CPU / LIN_FASTEST_BAUD * 5 / 6;

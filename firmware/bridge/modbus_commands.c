@@ -2,6 +2,7 @@
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/exchange.h"
 #include "firmware/fan/registers.h"
+#include "hal/clock.h"
 #include "hal/port.h"
 #include "proto/modbus/longwell.h"
 #include "proto/modbus/master.h"
@@ -11,7 +12,14 @@ enum { BROADCAST_TURNAROUND_MS = 100, LATE_GRACE_MS = 500, COLLISION_PROBES = 4 
 
 static uint16_t timeout_ms = 100;
 
-static void open_line(void)
+// Of the exchange under way.
+static struct modbus_request request;
+static const uint8_t *reply;
+static uint16_t reply_length;
+static bool reply_is_damaged;
+static uint8_t other_unit; // that has answered instead
+
+WHOLE_COMMAND void open_line(void)
 {
     static const FLASH uint8_t formats[] = {PORT_EVEN, PORT_EVEN, PORT_ODD, PORT_TWO_STOP_BITS, 0};
     uint32_t baud = arg_is_number() ? arg_baud() : 9600;
@@ -21,60 +29,81 @@ static void open_line(void)
     bus_open(BUS_MODBUS, baud, PORT_8_BITS | PORT_RS485 | format);
 }
 
-static void set_timeout(void)
+WHOLE_COMMAND void set_timeout(void)
 {
     uint16_t ms = arg_ms(1);
     args_end();
     timeout_ms = ms;
 }
 
-static void send(const struct modbus_request *request)
+// Another unit's frames are passed over for as long as there is time.
+static enum exchange_result await_reply(uint16_t grace_ms)
 {
-    exchange_send(modbus_master_build(request, console_scratch));
+    uint16_t start_ms = clock_ms();
+    for (uint16_t waited_ms = 0;; exchange_listen()) {
+        enum exchange_result result = exchange_await(timeout_ms - waited_ms, grace_ms);
+        uint16_t count = exchange.count;
+        uint16_t foreign = modbus_master_foreign_bytes(&request, workspace.bytes, count);
+        reply = workspace.bytes + foreign;
+        reply_length = count - foreign;
+        reply_is_damaged = exchange.damaged_end > foreign;
+        if (reply_length || result != EXCHANGE_REPLY)
+            return result;
+        if (count > MODBUS_CRC_BYTES)
+            other_unit = workspace.bytes[MODBUS_AT_ADDRESS];
+        waited_ms = clock_since_ms(start_ms);
+        if (waited_ms > timeout_ms)
+            return EXCHANGE_SILENCE;
+    }
 }
 
-OUT_OF_LINE static enum modbus_verdict judge(const struct modbus_request *request)
+static void send(void)
 {
-    return exchange.damaged_end ? MODBUS_REPLY_BAD_CRC
-                                : modbus_master_judge(request, console_scratch, exchange.count);
+    other_unit = 0;
+    exchange_send(modbus_master_build(&request, workspace.bytes));
 }
 
-static void check_reply(const struct modbus_request *request)
+// A glitch may follow the reply too.
+OUT_OF_LINE static enum modbus_verdict judge(void)
 {
-    uint8_t code = console_scratch[MODBUS_AT_DATA];
-    if (exchange.damaged_end)
-        fail("parity or framing error: a collision of two nodes, or the wrong format");
-    switch (judge(request)) {
-    case MODBUS_REPLY_GOOD:
-        return;
-    case MODBUS_REPLY_CUT:
-        fail("the reply stopped short");
-    case MODBUS_REPLY_BAD_CRC:
-        fail("wrong CRC: noise, or a collision of two nodes");
-    case MODBUS_REPLY_WRONG_UNIT:
-        fail("the reply came from unit %u", console_scratch[MODBUS_AT_ADDRESS]);
-    case MODBUS_REPLY_EXCEPTION:
+    uint16_t length = reply_length;
+    if (length && modbus_is_glitch(reply[length - 1])) {
+        enum modbus_verdict verdict = modbus_master_judge(&request, reply, length - 1);
+        if (verdict == MODBUS_REPLY_GOOD || verdict >= MODBUS_REPLY_EXCEPTION)
+            return verdict;
+    }
+    return reply_is_damaged ? MODBUS_REPLY_BAD_CRC : modbus_master_judge(&request, reply, length);
+}
+
+// Returns false for a reply that agrees, but has no value.
+static bool perform(void)
+{
+    send();
+    if (request.unit == MODBUS_BROADCAST) {
+        bus_pause_ms(BROADCAST_TURNAROUND_MS);
+        return true;
+    }
+    enum exchange_result result = await_reply(LATE_GRACE_MS);
+    if (result == EXCHANGE_SILENCE && other_unit)
+        fail("the reply came from unit %u", other_unit);
+    exchange_check(result, timeout_ms);
+
+    uint8_t code = reply[MODBUS_AT_DATA];
+    enum modbus_verdict verdict = judge();
+    if (verdict == MODBUS_REPLY_CUT || verdict == MODBUS_REPLY_BAD_CRC)
+        fail("%{the reply stopped short|wrong CRC: noise, or a collision of two nodes|"
+             "parity or framing error: a collision of two nodes, or the wrong format}",
+             verdict - MODBUS_REPLY_CUT + reply_is_damaged);
+    if (verdict == MODBUS_REPLY_EXCEPTION)
         fail("exception %u: %{unknown|illegal function|illegal address|illegal value|"
              "device failure|acknowledge|busy}",
              code, code <= MODBUS_BUSY ? code : 0);
-    case MODBUS_REPLY_REFUSED:
+    if (verdict == MODBUS_REPLY_REFUSED)
         fail("Longwell code %u: %{false command|out of range}", code,
              code == LONGWELL_OUT_OF_RANGE);
-    default:
-        fail("the reply does not fit the request: %b", console_scratch, exchange.count);
-    }
-}
-
-static void perform(const struct modbus_request *request)
-{
-    bus_require(BUS_MODBUS);
-    send(request);
-    if (request->unit == MODBUS_BROADCAST) {
-        bus_pause_ms(BROADCAST_TURNAROUND_MS);
-        return;
-    }
-    exchange_check(exchange_await(timeout_ms, LATE_GRACE_MS), timeout_ms);
-    check_reply(request);
+    if (verdict != MODBUS_REPLY_GOOD && verdict != MODBUS_REPLY_NO_VALUE)
+        fail_unfitting(reply, reply_length);
+    return verdict == MODBUS_REPLY_GOOD;
 }
 
 static uint8_t arg_unit(void)
@@ -82,51 +111,54 @@ static uint8_t arg_unit(void)
     return (uint8_t)arg_in("a unit address", 1, MODBUS_LAST_ADDRESS);
 }
 
-static void read_with(uint8_t function)
+WHOLE_COMMAND void read_with(uint8_t function)
 {
-    struct modbus_request request = {arg_unit(), function, 0, 1};
+    request.function = function;
+    request.unit = arg_unit();
     request.address = arg_register();
-    if (args_left())
-        request.word = arg_in("a count", 0, MODBUS_MOST_READ);
-    args_end();
-    perform(&request);
+    request.word = args_left() ? arg_in("a count", 0, MODBUS_MOST_READ) : 1;
+    args_end_on(BUS_MODBUS);
+    if (!perform()) {
+        say("Longwell code 0: correct, and no value\n");
+        return;
+    }
     for (uint8_t i = 0; i < request.word || !i; i++)
-        say_register(request.address + i, modbus_master_value(&request, console_scratch, i));
+        say_register(request.address + i, modbus_master_value(&request, reply, i));
 }
 
-static void read_holding(void)
+WHOLE_COMMAND void read_holding(void)
 {
     read_with(MODBUS_READ_HOLDING);
 }
 
-static void read_input(void)
+WHOLE_COMMAND void read_input(void)
 {
     read_with(MODBUS_READ_INPUT);
 }
 
 // A value takes no more room in the frame than it did in the line, so it is built in place.
-static void write_to(uint8_t unit)
+WHOLE_COMMAND void write_to(uint8_t unit)
 {
-    struct modbus_request request = {unit, MODBUS_WRITE_MANY, arg_register(), 0};
+    request = (struct modbus_request){unit, MODBUS_WRITE_MANY, arg_register(), 0};
     uint16_t value;
     do {
         value = arg_value();
-        modbus_put_word(console_scratch + MODBUS_AT_WRITTEN + 2 * request.word++, value);
+        modbus_put_word(workspace.bytes + MODBUS_AT_WRITTEN + 2 * request.word++, value);
     } while (args_left() && request.word < MODBUS_MOST_WRITTEN);
     if (request.word == 1) {
         request.function = MODBUS_WRITE_ONE;
         request.word = value;
     }
-    args_end();
-    perform(&request);
+    args_end_on(BUS_MODBUS);
+    perform();
 }
 
-static void write_registers(void)
+WHOLE_COMMAND void write_registers(void)
 {
     write_to((uint8_t)arg_in("a unit address", 0, MODBUS_LAST_ADDRESS));
 }
 
-static void broadcast(void)
+WHOLE_COMMAND void broadcast(void)
 {
     write_to(MODBUS_BROADCAST);
 }
@@ -134,30 +166,37 @@ static void broadcast(void)
 enum presence { ABSENT, PRESENT, SHARED };
 
 // Any whole reply will do, a refusal too.
-static enum presence probe(uint8_t unit, uint16_t address, uint8_t quantity)
+OUT_OF_LINE static enum presence probe(uint16_t address)
 {
-    struct modbus_request request = {unit, MODBUS_READ_INPUT, address, quantity};
-    send(&request);
-    if (exchange_await(timeout_ms, 0) == EXCHANGE_SILENCE)
+    request.address = address;
+    send();
+    if (await_reply(0) == EXCHANGE_SILENCE || !reply_length)
         return ABSENT;
-    enum modbus_verdict verdict = judge(&request);
-    return verdict == MODBUS_REPLY_CUT || verdict == MODBUS_REPLY_BAD_CRC ? SHARED
-           : verdict == MODBUS_REPLY_WRONG_UNIT                           ? ABSENT
-                                                                          : PRESENT;
+    enum modbus_verdict verdict = judge();
+    return verdict == MODBUS_REPLY_CUT || verdict == MODBUS_REPLY_BAD_CRC ? SHARED : PRESENT;
 }
 
-static void scan(void)
+WHOLE_COMMAND void scan(void)
 {
     uint8_t unit = args_left() ? arg_unit() : 1,
             last = args_left() ? arg_unit() : MODBUS_LAST_ADDRESS;
     uint8_t found = 0, shared = 0;
     args_end_on(BUS_MODBUS);
+    request.function = MODBUS_READ_INPUT;
+    request.word = 1;
     for (; unit <= last; unit++) {
-        enum presence presence = probe(unit, LONGWELL_RPM, 0);
+        // A libmodbus slave takes the frame after a request to another unit for that unit's reply.
+        // So each unit is asked twice, at an address that makes the request as long as such a
+        // reply.
+        enum { SCANNED_REGISTER = 0x0300 };
+        request.unit = unit;
+        enum presence presence = probe(SCANNED_REGISTER);
+        if (presence == ABSENT)
+            presence = probe(SCANNED_REGISTER);
         bus_check_ctrl_c();
         // Two nodes that say the same thing sound like one. But no two of ours have the same nonce.
         for (uint8_t i = 0; i < COLLISION_PROBES && presence == PRESENT; i++)
-            if (probe(unit, REGISTER_INDEX(nonce), 1) == SHARED)
+            if (probe(REGISTER_INDEX(nonce)) == SHARED)
                 presence = SHARED;
         if (presence != ABSENT)
             say("unit %u\n", unit);
@@ -167,7 +206,7 @@ static void scan(void)
     say_found(found, shared);
 }
 
-static void show_fan(void)
+WHOLE_COMMAND void show_fan(void)
 {
     enum { VOLTS, SET_RPM, RPM, CURRENT, FAULTS, NTC, READINGS };
     static const FLASH uint16_t addresses[READINGS] = {LONGWELL_VOLTS,  LONGWELL_SET_RPM,
@@ -176,13 +215,14 @@ static void show_fan(void)
     static const FLASH char faults[] =
         "overcurrent or undervoltage\0\0blocked\0too hot\0abnormal current\0\0\0\0"
         "hardware (0x0100)\0hardware (0x0200)\0\0hardware (0x0800)\0\0\0\0";
-    struct modbus_request request = {args_left() ? arg_unit() : 0x81, MODBUS_READ_INPUT, 0, 0};
+    request = (struct modbus_request){args_left() ? arg_unit() : 0x81, MODBUS_READ_INPUT, 0, 0};
     uint16_t values[READINGS];
-    args_end();
+    args_end_on(BUS_MODBUS);
     for (uint8_t i = 0; i < READINGS; i++) {
         request.address = addresses[i];
-        perform(&request);
-        values[i] = modbus_master_value(&request, console_scratch, 0);
+        if (!perform())
+            fail_unfitting(reply, reply_length);
+        values[i] = modbus_master_value(&request, reply, 0);
     }
     say("speed %u rpm, set %u rpm\nsupply %u V, ", values[RPM], values[SET_RPM], values[VOLTS]);
     say("current %u ADC counts\ntemperature %t C\nfaults: ", values[CURRENT],

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/exchange.h"
@@ -12,11 +14,14 @@ enum { MOST_PACKET_BYTES = 256, OUR_STATION = 0, REPLY_TIMEOUT_MS = 100, SCAN_TI
 // Longer than any packet; and than any preamble, after which a carrier must have brought bytes.
 enum { LONGEST_CARRIER_MS = 200, LONGEST_PREAMBLE_MS = 6 };
 
-#define PACKET (console_scratch + PA_START_BYTES)
+// What comes in while we send lies before what is still to go.
+#define OUTGOING                                                                                   \
+    (workspace.bytes + EXCHANGE_MOST_BYTES - PA_START_BYTES - MOST_PACKET_BYTES - PA_CRC_BYTES)
+#define PACKET (OUTGOING + PA_START_BYTES)
 
 static struct pa_config config;
 
-static void open_modem(void)
+WHOLE_COMMAND void open_modem(void)
 {
     struct pa_config wanted = {.level = 3, .preambles = 1, .jabber = 64};
     if (arg_is_number())
@@ -40,71 +45,114 @@ static bool carrier_ends_within(uint16_t ms)
     return true;
 }
 
-// At the lowest FIFO level there are 80 us to answer UART_RTS in, so this does not sleep.
-static void feed_modem(uint16_t left)
+// Waits out a packet that is coming in. A carrier that brings no bytes is a jabber trip.
+OUT_OF_LINE static void await_quiet(void)
 {
-    uint8_t credit = PA_FIRST_CREDIT;
-    exchange.next = console_scratch;
-    for (uint16_t fed_ms = clock_ms(); left && !pin_read(PIN_MODEM_CD); bus_poll()) {
-        if (clock_since_ms(fed_ms) > LONGEST_CARRIER_MS)
-            fail("the modem takes no more: UART_RTS stays low");
-        if (port_b_is_sending() || (credit != PA_FIRST_CREDIT && !pin_read(PIN_MODEM_RTS)))
-            continue;
-        exchange.to_send = credit = left < credit ? (uint8_t)left : credit;
-        port_b_start_sending();
-        left -= credit;
-        credit = pa_credit(&config);
-        fed_ms = clock_ms();
-    }
-    while (port_b_is_sending())
-        bus_poll();
-}
-
-// Leaves any reply at the start of the scratch memory, as the first of pa_packets.
-static void transact(uint16_t length, uint8_t timeout_ms)
-{
-    bus_require(BUS_PA);
-    if (!carrier_ends_within(LONGEST_CARRIER_MS))
-        fail("the line is never free: CD stays high");
-    exchange.listening = false;
-    feed_modem(pa_wrap(&config, console_scratch, length));
-
-    pa_packets_begin();
-    for (uint16_t start_ms = clock_ms();
-         !pa_packets.count && (exchange.count || clock_since_ms(start_ms) <= timeout_ms);
-         bus_poll()) {
+    uint16_t heard_ms = clock_ms();
+    for (; pin_read(PIN_MODEM_CD) || pa_packets.in_packet; bus_poll()) {
         if (exchange.count == EXCHANGE_MOST_BYTES)
             exchange_check(EXCHANGE_BABBLE, 0);
-        if (!exchange.count && !carrier_ends_within(LONGEST_PREAMBLE_MS) && !exchange.count) {
+        if (pa_packets.in_packet)
+            heard_ms = clock_ms();
+        if (clock_since_ms(heard_ms) > LONGEST_PREAMBLE_MS) {
             carrier_ends_within(PA_JABBER_SILENCE_MS + LONGEST_CARRIER_MS);
             fail("jabber: the modem cut the packet off; its 3 s of silence are now over");
         }
     }
-    if (pa_packets.count && !pa_is_whole(console_scratch, pa_packets.list[0].end))
-        fail("wrong CRC: %b", console_scratch, pa_packets.list[0].end);
 }
 
-static void send_packet(void)
+// At the lowest FIFO level there are 80 us to answer UART_RTS in, so this does not sleep. If
+// another station has just begun, the modem holds what it has until that one has finished.
+static void feed_modem(uint16_t left)
 {
-    uint16_t length = arg_bytes(PACKET, 1, MOST_PACKET_BYTES);
-    args_end();
-    transact(length, REPLY_TIMEOUT_MS);
-    if (pa_packets.count)
-        say_bytes(console_scratch, pa_packets.list[0].end - PA_CRC_BYTES);
+    uint8_t credit = PA_FIRST_CREDIT;
+    exchange.next = OUTGOING;
+    while (left) {
+        exchange.to_send = credit = left < credit ? (uint8_t)left : credit;
+        port_b_start_sending();
+        left -= credit;
+        credit = pa_credit(&config);
+        uint16_t fed_ms = clock_ms();
+        for (; port_b_is_sending() || (left && !pin_read(PIN_MODEM_RTS)); bus_poll())
+            if (clock_since_ms(fed_ms) > LONGEST_CARRIER_MS)
+                fail("the modem takes no more: UART_RTS stays low");
+        if (pin_read(PIN_MODEM_CD) || !left)
+            await_quiet();
+    }
 }
 
-static void scan(void)
+// Sends the packet at OUTGOING. Returns how many of pa_packets came before it went out; the reply,
+// if there is one, is the next.
+static uint8_t transact(uint16_t length, uint8_t timeout_ms)
+{
+    if (!carrier_ends_within(LONGEST_CARRIER_MS))
+        fail("the line is never free: CD stays high");
+    length = pa_wrap(&config, OUTGOING, length);
+    pa_packets_begin();
+    feed_modem(length);
+    uint8_t earlier = pa_packets.count;
+    for (uint16_t start_ms = clock_ms();
+         pa_packets.count == earlier && clock_since_ms(start_ms) <= timeout_ms; bus_poll())
+        await_quiet();
+    return earlier;
+}
+
+// Makes `packet` this one of pa_packets, without its CRC unless that is wrong.
+static struct {
+    const uint8_t *bytes;
+    uint16_t length;
+} packet;
+
+OUT_OF_LINE static bool take_whole_packet(uint8_t index)
+{
+    uint16_t start = index ? workspace.packets[index - 1].end : 0;
+    packet.bytes = workspace.bytes + start;
+    packet.length = workspace.packets[index].end - start;
+    if (!pa_is_whole(packet.bytes, packet.length))
+        return false;
+    packet.length -= PA_CRC_BYTES;
+    return true;
+}
+
+OUT_OF_LINE static void say_packet(uint8_t index)
+{
+    bool whole = take_whole_packet(index);
+    say("%b%{ wrong CRC}\n", packet.bytes, packet.length, whole);
+}
+
+WHOLE_COMMAND void send_packet(void)
+{
+    uint16_t length = arg_bytes(workspace.bytes, 1, MOST_PACKET_BYTES);
+    args_end_on(BUS_PA);
+    memcpy(PACKET, workspace.bytes, length);
+    uint8_t earlier = transact(length, REPLY_TIMEOUT_MS), heard = pa_packets.count;
+    for (uint8_t index = 0; index < earlier; index++) {
+        say("# heard first: ");
+        say_packet(index);
+    }
+    if (heard == earlier)
+        return;
+    if (!take_whole_packet(earlier))
+        fail("wrong CRC: %b", packet.bytes, packet.length);
+    say_packet(earlier);
+}
+
+WHOLE_COMMAND void scan(void)
 {
     uint8_t found = 0;
-    args_end();
+    args_end_on(BUS_PA);
     for (uint8_t station = OUR_STATION + 1; station <= PA_LAST_STATION; station++) {
         PACKET[0] = PA_SHORT_TELEGRAM;
         PACKET[1] = station;
         PACKET[2] = OUR_STATION;
         PACKET[3] = PA_ASK_STATUS;
         bus_check_ctrl_c();
-        transact(4, SCAN_TIMEOUT_MS);
-        if (pa_packets.count && console_scratch[2] == station) {
+        uint8_t earlier = transact(4, SCAN_TIMEOUT_MS);
+        if (pa_packets.count == earlier)
+            continue;
+        if (!take_whole_packet(earlier)) {
+            say("# a wrong CRC when %u was asked\n", station);
+        } else if (packet.bytes[2] == station) {
             say("station %u\n", station);
             found++;
         }
@@ -112,26 +160,20 @@ static void scan(void)
     say_found(found, 0);
 }
 
-static void listen_to_line(void)
+WHOLE_COMMAND void listen_to_line(void)
 {
     uint8_t said = 0;
-    uint16_t start = 0;
     args_end_on(BUS_PA);
     pa_packets_begin();
     for (listen_begin(); said < pa_packets.count || listen_goes_on(); bus_poll()) {
         if (said < pa_packets.count) {
-            const struct pa_packet *packet = &pa_packets.list[said++];
-            uint16_t length = packet->end - start;
-            bool whole = pa_is_whole(console_scratch + start, length);
-            listen_say_time(packet->at);
-            say("%b%{ wrong CRC}\n", console_scratch + start,
-                whole ? length - PA_CRC_BYTES : length, whole);
-            start = packet->end;
+            listen_say_time(workspace.packets[said].at);
+            say_packet(said++);
         } else if ((said || pa_packets.dropped) && !pin_read(PIN_MODEM_CD) &&
                    !pa_packets.in_packet) {
             uint8_t dropped = pa_packets.dropped;
             pa_packets_begin();
-            start = said = 0;
+            said = 0;
             listen_say_dropped(dropped);
         }
     }

@@ -1,20 +1,15 @@
 #include "firmware/bridge/pa_packets.h"
 
-#include "firmware/bridge/console.h"
-#include "firmware/bridge/exchange.h"
+#include "firmware/bridge/workspace.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "proto/pa/modem.h"
-
-_Static_assert(EXCHANGE_MOST_BYTES + PA_MOST_PACKETS * sizeof(struct pa_packet) <=
-                   CONSOLE_LINE_SIZE,
-               "the packets and their list must fit the line");
 
 struct pa_packets pa_packets;
 
 void pa_packets_begin(void)
 {
-    pa_packets = (struct pa_packets){.list = (void *)(console_scratch + EXCHANGE_MOST_BYTES)};
+    pa_packets = (struct pa_packets){0};
     exchange_listen();
 }
 
@@ -36,6 +31,7 @@ void pa_packets_poll(void)
         if (exchange.count == EXCHANGE_MOST_BYTES || packets->count == PA_MOST_PACKETS)
             packets->dropped++;
         else
-            packets->list[packets->count++] = (struct pa_packet){clock_cycles(), exchange.count};
+            workspace.packets[packets->count++] =
+                (struct pa_packet){clock_cycles(), exchange.count};
     }
 }

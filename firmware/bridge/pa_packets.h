@@ -1,4 +1,5 @@
-// Cuts what the modem hands over into packets, which lie end to end in console_scratch.
+// Cuts what the modem hands over into packets, which lie end to end in workspace.bytes and are
+// listed in workspace.packets.
 #pragma once
 
 #include <stdbool.h>
@@ -12,7 +13,6 @@ struct pa_packet {
 };
 
 extern struct pa_packets {
-    struct pa_packet *list;
     uint8_t count, dropped, seen_activity;
     bool in_packet;
     uint16_t heard_at;

@@ -122,11 +122,11 @@ OUT_OF_LINE void say_0(text format)
     say_1(format, 0);
 }
 
-jmp_buf after_failure;
+jmp_buf after_command;
 
-void give_up(void)
+void end_command(void)
 {
-    longjmp(after_failure, 1);
+    longjmp(after_command, 1);
 }
 
 OUT_OF_LINE void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)
@@ -134,7 +134,7 @@ OUT_OF_LINE void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)
     say("error: ");
     say_3(format, a, b, c);
     terminal_put('\n');
-    give_up();
+    end_command();
 }
 
 OUT_OF_LINE void fail_1(text format, uintptr_t a)
@@ -170,6 +170,11 @@ void say_register(uint16_t address, uint16_t value)
 {
     say_1(address < 0xD000 ? TEXT("%u") : TEXT("%w"), address);
     say(": %u (%w)\n", value, value);
+}
+
+OUT_OF_LINE void fail_unfitting(const uint8_t *reply, uint16_t length)
+{
+    fail("the reply does not fit the request: %b", reply, length);
 }
 
 void fail_shared(uint8_t address)

@@ -9,11 +9,11 @@
 
 #include "firmware/bridge/text.h"
 
-extern jmp_buf after_failure;
+extern jmp_buf after_command;
 
 // Three arguments at most. They go in registers: as variadic calls, these would take 1 KB more.
 #define say(format, ...) SAY_CALL(say, TEXT(format), ##__VA_ARGS__)
-// Says "error: " and the cause, as a line, and ends the command: it jumps to `after_failure`.
+// Says "error: " and the cause, as a line, and ends the command: it jumps to `after_command`.
 #define fail(format, ...) SAY_CALL(fail, TEXT(format), ##__VA_ARGS__)
 
 #define SAY_CALL(name, ...) SAY_PICK(__VA_ARGS__, SAY_3, SAY_2, SAY_1, SAY_0, )(name, __VA_ARGS__)
@@ -30,8 +30,8 @@ void say_3(text format, uintptr_t a, uintptr_t b, uintptr_t c);
 _Noreturn void fail_0(text format);
 _Noreturn void fail_1(text format, uintptr_t a);
 _Noreturn void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c);
-// Ends the command, for an error that has been said piece by piece.
-_Noreturn void give_up(void);
+// Ends the command, once its verdict has been said.
+_Noreturn void end_command(void);
 
 // Returns how long it was.
 uint8_t say_plainly(text string);
@@ -44,4 +44,5 @@ void say_bytes(const uint8_t *bytes, uint16_t count);
 void say_register(uint16_t address, uint16_t value);
 // Ends a scan. Fails if `shared_address` is not 0.
 void say_found(uint8_t count, uint8_t shared_address);
+_Noreturn void fail_unfitting(const uint8_t *reply, uint16_t length);
 _Noreturn void fail_shared(uint8_t address);

@@ -24,7 +24,7 @@ static void perform(enum swan_request request, uint16_t address, uint8_t count)
              swan_master.error);
 }
 
-static void open_link(void)
+WHOLE_COMMAND void open_link(void)
 {
     uint32_t baud = arg_baud();
     bool two_wires = arg_is(TEXT("dual"));
@@ -53,29 +53,39 @@ static void read_into_scratch(uint16_t address, uint8_t count)
 {
     perform(SWAN_READ, address, count);
     for (uint8_t i = 0; i < count; i++)
-        console_scratch[i] = *swan_link_data(&swan_master.link, i);
+        workspace.bytes[i] = *swan_link_data(&swan_master.link, i);
 }
 
-static void read_bytes(void)
+WHOLE_COMMAND void read_bytes(void)
 {
     uint16_t address = arg_address();
     uint8_t count = args_left() ? (uint8_t)arg_in("a count", 1, SWAN_MOST_BYTES) : 1;
     check_span(address, count);
     read_into_scratch(address, count);
-    say_bytes(console_scratch, count);
+    say_bytes(workspace.bytes, count);
 }
 
-static void write_bytes(void)
+WHOLE_COMMAND void write_with(enum swan_request request)
 {
     uint16_t address = arg_address();
-    uint8_t count = (uint8_t)arg_bytes(console_scratch, 1, SWAN_MOST_BYTES);
+    uint8_t count = (uint8_t)arg_bytes(workspace.bytes, 1, SWAN_MOST_BYTES);
     check_span(address, count);
     for (uint8_t i = 0; i < count; i++)
-        *swan_link_data(&swan_master.link, i) = console_scratch[i];
-    perform(SWAN_WRITE, address, count);
+        *swan_link_data(&swan_master.link, i) = workspace.bytes[i];
+    perform(request, address, count);
 }
 
-static void dump(void)
+WHOLE_COMMAND void write_bytes(void)
+{
+    write_with(SWAN_WRITE);
+}
+
+WHOLE_COMMAND void send_bytes(void)
+{
+    write_with(SWAN_SEND);
+}
+
+WHOLE_COMMAND void dump(void)
 {
     uint16_t address = arg_address();
     uint16_t left = arg_in("a count", 1, UINT16_MAX);
@@ -84,11 +94,11 @@ static void dump(void)
         count = left < SWAN_BLOCK_BYTES ? (uint8_t)left : SWAN_BLOCK_BYTES;
         bus_check_ctrl_c();
         read_into_scratch(address, count);
-        say("swan write %w %b\n", address, console_scratch, count);
+        say("swan write %w %b\n", address, workspace.bytes, count);
     }
 }
 
-static void run_motor(void)
+WHOLE_COMMAND void run_motor(void)
 {
     uint8_t percent = args_left() ? (uint8_t)arg_in("a duty in percent", 0, 100) : 100;
     args_end_on(BUS_SWAN);
@@ -97,13 +107,13 @@ static void run_motor(void)
     pwm_set((uint16_t)((uint32_t)percent * PWM_FULL / 100));
 }
 
-static void show_speed(void)
+WHOLE_COMMAND void show_speed(void)
 {
     args_end_on(BUS_SWAN);
     say("%u rpm\n", tach_rpm());
 }
 
-static void set_timing(void)
+WHOLE_COMMAND void set_timing(void)
 {
     struct swan_timing wanted = timing;
     if (args_left())
@@ -117,7 +127,7 @@ static void set_timing(void)
     say("hold %u ms, off %u ms, coast %u ms\n", timing.hold_ms, timing.off_ms, timing.coast_ms);
 }
 
-static void close_link(void)
+WHOLE_COMMAND void close_link(void)
 {
     args_end_on(BUS_SWAN);
     if (swan_master.written)
@@ -131,6 +141,7 @@ const FLASH struct command swan_commands[] = {
     COMMAND("swan open BAUD [dual]", "stop the fan and activate its driver", open_link),
     COMMAND("swan read ADDRESS [COUNT]", "", read_bytes),
     COMMAND("swan write ADDRESS BYTE...", "and read back", write_bytes),
+    COMMAND("swan send ADDRESS BYTE...", "write once, unchecked", send_bytes),
     COMMAND("swan dump ADDRESS COUNT", "as lines to paste back", dump),
     COMMAND("swan run [PERCENT]", "power-cycle into drive mode", run_motor),
     COMMAND("swan rpm", "the speed in drive mode", show_speed),

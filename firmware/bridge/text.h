@@ -14,7 +14,10 @@ typedef const FLASH char *text;
     }))
 #define TABLE_TEXT(string) ((const FLASH char[]){string})
 
-enum { TEXT_PAIRS = 128, TEXT_MOST_DEPTH = 6 };
+// The codes that no message has each stand for a pair of others: those between the newline and the
+// space, and then those after the tilde.
+enum { TEXT_LOW_PAIRS = ' ' - '\n' - 1, TEXT_PAIRS = TEXT_LOW_PAIRS + UINT8_MAX - '~' };
+enum { TEXT_MOST_DEPTH = 6 };
 
 extern const FLASH uint8_t text_pairs[TEXT_PAIRS][2];
 

@@ -5,10 +5,9 @@
 #include "firmware/swan_port.h"
 #include "hal/clock.h"
 
-enum { COMMAND_READ = 1, COMMAND_WRITE, COMMAND_RUN };
+enum { COMMAND_READ = 1, COMMAND_WRITE, COMMAND_RUN, COMMAND_SEND };
 
 static uint8_t command; // being carried out
-static uint16_t last_used_ms;
 
 int16_t port_b_next_byte(void)
 {
@@ -57,7 +56,10 @@ static void begin_command(void)
             swan_master.error = SWAN_OK;
     } else if (swan_port_configure(baud, fan.swan_wires == 2)) {
         copy_window(true);
-        swan_master_begin(&swan_master, command == COMMAND_READ ? SWAN_READ : SWAN_UPDATE,
+        swan_master_begin(&swan_master,
+                          command == COMMAND_READ   ? SWAN_READ
+                          : command == COMMAND_SEND ? SWAN_SEND
+                                                    : SWAN_UPDATE,
                           fan.swan_address, fan.swan_count);
     } else {
         swan_master.error = SWAN_BAD_RATE;
@@ -70,7 +72,6 @@ static void end_command(void)
         copy_window(false);
     fan.swan_status = swan_master.error;
     command = 0;
-    last_used_ms = clock_ms();
 }
 
 OUT_OF_LINE static void tend_session(void)
@@ -86,7 +87,7 @@ OUT_OF_LINE static void tend_session(void)
         end_command();
     else if (fan.swan_command)
         begin_command();
-    else if (driver_chip_has_wires() && clock_since_ms(last_used_ms) >= fan.swan_idle_ms)
+    else if (driver_chip_has_wires() && clock_since_ms(swan_master.since_ms) >= fan.swan_idle_ms)
         swan_master_begin(&swan_master, SWAN_RELEASE, 0, 0); // the host has gone away
 }
 

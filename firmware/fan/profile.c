@@ -5,11 +5,15 @@
 #include "hal/clock.h"
 
 // A step is its request, its count of data bytes, an address or a time, and the data.
-enum { WAIT = SWAN_NO_REQUEST, STEP_HEAD_BYTES = 4 };
+enum { WAIT = SWAN_NO_REQUEST, SEND_IF_CHANGED };
+enum { STEP_HEAD_BYTES = 4 };
 
 #define STEP(request, count, word) request, count, (word)&0xFF, (word) >> 8
 #define PROFILE_WRITE(address, count, ...) STEP(SWAN_UPDATE, count, address), __VA_ARGS__,
 #define PROFILE_EXPECT(address, count, ...) STEP(SWAN_EXPECT, count, address), __VA_ARGS__,
+#define PROFILE_SEND(address, count, ...) STEP(SWAN_SEND, count, address), __VA_ARGS__,
+#define PROFILE_SEND_IF_CHANGED(address, count, ...)                                               \
+    STEP(SEND_IF_CHANGED, count, address), __VA_ARGS__,
 #define PROFILE_WAIT(ms) STEP(WAIT, 0, ms),
 
 #include "profile_steps.h" // made by tools/profile.awk
@@ -22,6 +26,7 @@ static const FLASH uint8_t steps[] = {PROFILE_STEPS STEP(SWAN_RELEASE, 0, 0)};
 static const FLASH uint8_t *next_step;
 static uint16_t wait_ms, wait_start_ms;
 static uint8_t step_number;
+static bool has_changed; // a `write` step has found the chip to differ
 
 void profile_start(void)
 {
@@ -43,12 +48,16 @@ OUT_OF_LINE static void start_step(const FLASH uint8_t *step)
 
     wait_start_ms = clock_ms();
     wait_ms = request == WAIT ? word : 0;
-    if (request != WAIT)
+    if (request == SEND_IF_CHANGED && has_changed)
+        request = SWAN_SEND;
+    if (request < WAIT)
         swan_master_begin(&swan_master, request, word, count);
 }
 
 void profile_poll(void)
 {
+    if (profile_is_running() && swan_master.request == SWAN_WRITE)
+        has_changed = true;
     if (!profile_is_running() || swan_master_is_busy(&swan_master) ||
         clock_since_ms(wait_start_ms) < wait_ms)
         return;

@@ -19,6 +19,7 @@ const FLASH struct command *const FLASH command_tables[] = {
     HAS_BRIDGE_MODBUS ? modbus_commands : no_commands,
     HAS_BRIDGE_IMOTION ? imotion_commands : no_commands,
     HAS_BRIDGE_PA ? pa_commands : no_commands,
+    HAS_BRIDGE_UART ? uart_commands : no_commands,
     NULL,
 };
 

@@ -60,9 +60,26 @@ enum modbus_verdict modbus_master_judge(const struct modbus_request *request, co
         return MODBUS_REPLY_UNFITTING;
     if (has_code && frame[MODBUS_AT_DATA])
         return MODBUS_REPLY_REFUSED;
-    bool fits = has_code ? request->function == MODBUS_WRITE_ONE
-                         : length == expected + MODBUS_CRC_BYTES && answers(request, frame);
+    if (has_code)
+        return request->function <= MODBUS_READ_INPUT ? MODBUS_REPLY_NO_VALUE : MODBUS_REPLY_GOOD;
+    bool fits = length == expected + MODBUS_CRC_BYTES && answers(request, frame);
     return fits ? MODBUS_REPLY_GOOD : MODBUS_REPLY_UNFITTING;
+}
+
+uint16_t modbus_master_foreign_bytes(const struct modbus_request *request, const uint8_t *frame,
+                                     uint16_t length)
+{
+    uint16_t foreign = 0, crc = CRC_MODBUS_START;
+    for (uint16_t at = 0; at < length; at++) {
+        if (at == foreign && frame[at] == request->unit)
+            break;
+        crc = crc_modbus(crc, frame[at]);
+        if (crc == 0 || (at == foreign && modbus_is_glitch(frame[at]))) {
+            foreign = at + 1;
+            crc = CRC_MODBUS_START;
+        }
+    }
+    return foreign;
 }
 
 uint16_t modbus_master_value(const struct modbus_request *request, const uint8_t *frame,

@@ -19,6 +19,7 @@ enum modbus_verdict {
     MODBUS_REPLY_UNFITTING, // whole, but no answer to this request
     MODBUS_REPLY_EXCEPTION, // its code is frame[2]
     MODBUS_REPLY_REFUSED,   // likewise, in Longwell's five-byte form
+    MODBUS_REPLY_NO_VALUE,  // Longwell's "correct code", to a read
 };
 
 // For function 16, the values must be in the frame already, from here on.
@@ -28,6 +29,10 @@ enum { MODBUS_AT_WRITTEN = 7 };
 uint8_t modbus_master_build(const struct modbus_request *request, uint8_t *frame);
 enum modbus_verdict modbus_master_judge(const struct modbus_request *request, const uint8_t *frame,
                                         uint16_t length);
+// How many bytes at the start are no reply to this: another unit's frames, and the 0x00 or 0xFF of
+// a driver that switches.
+uint16_t modbus_master_foreign_bytes(const struct modbus_request *request, const uint8_t *frame,
+                                     uint16_t length);
 // A value out of a good reply to a read.
 uint16_t modbus_master_value(const struct modbus_request *request, const uint8_t *frame,
                              uint8_t index);

@@ -28,6 +28,12 @@ enum modbus_exception {
     MODBUS_BUSY = 6,
 };
 
+// What a receiver makes of an RS-485 driver that switches on or off.
+static inline bool modbus_is_glitch(uint8_t byte)
+{
+    return (uint8_t)(byte + 1) <= 1;
+}
+
 static inline uint16_t modbus_word(const uint8_t *bytes)
 {
     return (uint16_t)((uint16_t)bytes[0] << 8 | bytes[1]);

@@ -32,12 +32,13 @@ OUT_OF_LINE void swan_master_begin(struct swan_master *master, enum swan_request
         [SWAN_ACTIVATE] = SWAN_FRAME_HEADERS, [SWAN_READ] = SWAN_FRAME_READ,
         [SWAN_EXPECT] = SWAN_FRAME_COMPARE,   [SWAN_WRITE] = SWAN_FRAME_WRITE,
         [SWAN_UPDATE] = SWAN_FRAME_COMPARE,   [SWAN_RELEASE] = SWAN_FRAME_HEADERS,
+        [SWAN_SEND] = SWAN_FRAME_WRITE,
     };
     master->request = request;
     master->frame = first_frames[request];
     master->address = address;
     master->count = count;
-    master->attempts_left = SWAN_ATTEMPTS;
+    master->attempts_left = request == SWAN_SEND ? 1 : SWAN_ATTEMPTS;
     master->error = SWAN_OK;
 }
 
@@ -85,7 +86,7 @@ static enum swan_action power_on(struct swan_master *master, uint16_t now_ms)
 static enum swan_error follow_frame(struct swan_master *master)
 {
     if (master->frame == SWAN_FRAME_WRITE) {
-        master->request = SWAN_WRITE;
+        master->request = master->request == SWAN_SEND ? SWAN_NO_REQUEST : SWAN_WRITE;
         master->frame = SWAN_FRAME_COMPARE;
         return SWAN_OK;
     }

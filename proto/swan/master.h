@@ -15,6 +15,7 @@ enum swan_request {
     SWAN_WRITE,   // write, then read back
     SWAN_UPDATE,  // read first, and write only if it differs: the chip's EEPROM wears
     SWAN_RELEASE, // power-cycle into drive mode
+    SWAN_SEND,    // write just once, to a register that does not read back
     SWAN_NO_REQUEST,
 };
 
@@ -52,7 +53,7 @@ struct swan_master {
 
     uint8_t phase, frame, attempts_left, seen_activity;
     bool answered, written;
-    uint16_t since_ms, wait_ms;
+    uint16_t since_ms, wait_ms; // of the last frame, or other step
 };
 
 void swan_master_init(struct swan_master *master);

@@ -132,3 +132,27 @@ TEST(four_nodes_and_a_fan_share_a_wire_and_go_secure_when_it_falls_silent)
         assert_true(node(number)->stepper->position == -320 * number &&
                     node(number)->chip->state == CHIP_POWER_DOWN);
 }
+
+TEST(a_command_that_the_node_would_ignore_waits_or_fails_with_the_cause)
+{
+    boot(1);
+    expect_ok("amis param 0x70 7 3 7 2 1 16");
+    expect_error("amis secure 0x70", "0x70 has no secure position");
+    expect_ok("amis move 0x70 30000");
+    expect_ok("wait 700");
+    expect_error("amis zero 0x70", "0x70 is moving");
+    expect_ok("amis stop 0x70");
+    expect_ok("amis move 0x70 0");
+    expect_ok("amis dual 0x70 7 2 160 80");
+    expect_ok("wait 3000");
+    assert_int_equal(node(1)->stepper->position, 80);
+}
+
+// Pointer 8 is the preparing frame's, and 0x1A is Table 28's identifier for it.
+TEST(the_frame_that_wakes_the_nodes_is_one_that_table_28_has)
+{
+    boot(1);
+    const struct trace *lin = probe("lin");
+    expect_done("amis flags 0x70");
+    expect_contains(format("%.40s", heard(lin, 0, NEVER, 19200)), "3C 80 91 00 A8 A1 86 1A 6A");
+}

@@ -224,3 +224,64 @@ TEST(each_swan_fault_has_its_own_error)
         expect_ok("swan write 0x1005 01");
     }
 }
+
+TEST(swan_send_writes_once_where_write_would_try_again)
+{
+    console_power_up("nano/bridge");
+    attach("swan-driver");
+    expect_ok("swan open 19200");
+    expect_ok("swan send 0x2030 01 02");
+    assert_true(board->swan_driver->blocks_written == 1);
+    expect_bytes(board->swan_driver->registers + 0x2030, 2, "01 02");
+    set("swan.fault=read-only");
+    sim_time start = rig->now;
+    const struct trace *fg = probe("fg");
+    expect_ok("swan send 0x2030 03");
+    assert_int_equal(count_of(heard(fg, start, NEVER, 19200), "30 20 80"), 1);
+}
+
+// Each is a whole command but for its last word.
+TEST(a_refused_command_leaves_every_wire_and_every_setting_alone)
+{
+    typedef struct {
+        text opening, commands;
+    } row;
+    EACH(
+        row, bus,
+        {"swan open 19200", "swan open 9600 dual,swan read 0 1,swan write 0 01,swan send 0 01,"
+                            "swan dump 0 8,swan run 50,swan rpm,swan times 1 20 300,swan close"},
+        {"lin open 19200",
+         "lin open 9600 classic,lin send 1 00,lin read 1 2,lin slot 20 send 1 00,lin sleep,lin "
+         "wake,"
+         "lin schedule start,lin listen,lin scan 1 2,lin id 1,lin nad 1 2,lin frames 1 0 1,lin "
+         "save 1,"
+         "lin get 1 0 1,lin set 1 0 0,lin diag 1 22,amis scan,amis status 1,amis flags 1,amis "
+         "where 1,"
+         "amis param 1 1 1 1 1 1 2,amis move 1 1,amis short 1 1,amis dual 1 1 1 8 16,amis secure 1,"
+         "amis stop 1,amis halt 1,amis zero 1,amis defaults 1,amis otp 1,amis burn 1 2 01 confirm,"
+         "amis assign 1 1 1,amis quiet"},
+        {"modbus open",
+         "modbus open 2400 odd,modbus timeout 5,modbus read 1 0 1,modbus input 1 0 1,"
+         "modbus write 1 0 0,modbus broadcast 0 0,modbus scan 1 2,modbus status 1"},
+        {"imotion open",
+         "imotion open 9600 le,imotion start 1,imotion stop,imotion status,"
+         "imotion reg 1 1,pa open 1 1 1,pa send 00,pa scan,pa listen,echo off,wait 1"}) {
+        console_power_up("nano/bridge");
+        attach("swan-driver");
+        attach("imotion");
+        expect_ok("%s", bus.opening);
+        const struct trace *wires[] = {probe("dev_tx"), probe("drv_power"), probe("select0"),
+                                       probe("select1"), probe("tsl")};
+        text times = strdupa(ask("swan times"));
+        for (text command = bus.commands; *command; command += strspn(command, ",")) {
+            int32_t length = (int32_t)strcspn(command, ",");
+            expect_error(format("%.*s junk", length, command), "junk");
+            command += length;
+        }
+        for (size_t i = 0; i < COUNT_OF(wires); i++)
+            assert_int_equal(wires[i]->count, 0);
+        assert_string_equal(ask("swan times"), times);
+    }
+    expect_error("imotion open 999999 le", "baud");
+    expect_contains(ask("imotion start 1000"), "speed 1000,");
+}

@@ -177,3 +177,12 @@ TEST(a_pasted_script_does_not_disturb_timer1s_port)
         assert_null(strstr(screen(), "error"));
     }
 }
+
+TEST(a_status_that_the_drive_sends_again_is_no_registers_value)
+{
+    console_power_up("nano/bridge");
+    attach("imotion");
+    set("imotion.fault=stale");
+    ask("imotion start 1000");
+    expect_error("imotion reg 101", "does not fit the request");
+}

@@ -118,3 +118,31 @@ TEST(listen_prints_each_packet)
         expect_contains(lines, " wrong CRC\nok\n");
     }
 }
+
+// The other station starts at each moment around the start sequence, which takes 700 us.
+TEST(a_packet_that_starts_just_before_ours_gets_through_and_so_does_ours)
+{
+    open_modem("nano/bridge");
+    const struct trace *uart = probe("uart_tx");
+    sim_time start = rig->now;
+    ask("pa send 10 02 00 49");
+    sim_time lead = uart->edges[0] - start;
+    uint8_t crossings = 0;
+    for (int32_t us = -1500; us < 500; us += rounds(200, 20)) {
+        set("pa.send=10:05:01:49@%.0fus", IN_US(rig->now + lead) + us);
+        text answer = ask("pa send 10 02 00 49");
+        crossings += strcmp(answer, "# heard first: 10 05 01 49\n10 00 02 00\nok\n") == 0;
+        assert_string_equal(strstr(answer, "10 00 02"), "10 00 02 00\nok\n");
+    }
+    assert_true(crossings >= 2);
+}
+
+TEST(a_scan_goes_on_after_a_wrong_crc)
+{
+    open_modem("nano/bridge");
+    set("pa.fault=crc");
+    set("pa.fault=none@%.0fms", IN_MS(rig->now) + 200);
+    set("pa.station=100@%.0fms", IN_MS(rig->now) + 200);
+    assert_string_equal(ask("pa scan"),
+                        "# a wrong CRC when 2 was asked\nstation 100\n1 found\nok\n");
+}

@@ -152,6 +152,24 @@ TEST(two_wires_send_on_pwm_and_every_step_is_taken)
     }
 }
 
+TEST(a_send_step_goes_out_once_at_each_boot_and_a_conditional_one_only_after_a_change)
+{
+    boot("variants/nano-steps/fan-lin");
+    set("tsl=1");
+    driver->registers[0x10] = 0xA5;
+    const struct trace *pwm = probe("pwm");
+    EACH(uint8_t, changes, 1, 0) {
+        sim_time from = rig->now;
+        run(SECONDS(1.5));
+        text wire = heard(pwm, from, NEVER, 38400);
+        assert_true(count_of(wire, "C1 30 20 80 5A") == 1 && count_of(wire, "80 30 20") == 0);
+        assert_int_equal(count_of(wire, "C1 31 20 80 C3"), changes);
+        assert_int_equal(lin_fan_status().faults, 0);
+        set("chip.power=0");
+        set("chip.power=1");
+    }
+}
+
 TEST(a_failed_expect_writes_nothing_and_the_fan_still_runs)
 {
     boot("variants/nano-steps/fan-lin");

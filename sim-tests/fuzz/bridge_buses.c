@@ -23,7 +23,7 @@ struct swan_master swan_master;
 
 static void poll_packets(void)
 {
-    if (open_bus == BUS_PA && pa_packets.list)
+    if (open_bus == BUS_PA)
         pa_packets_poll();
 }
 

@@ -11,9 +11,8 @@
 enum { MOST_STEPS = 130 }; // one scan of the AMIS addresses; then Ctrl-C is pressed
 
 const struct command *const command_tables[] = {
-    console_commands,  swan_commands, lin_commands,
-    lin_node_commands, amis_commands, modbus_commands,
-    imotion_commands,  pa_commands,   NULL,
+    console_commands, swan_commands,    lin_commands, lin_node_commands, amis_commands,
+    modbus_commands,  imotion_commands, pa_commands,  uart_commands,     NULL,
 };
 
 // Only the images have packed text.

@@ -42,6 +42,8 @@ static void update_pins(void *context)
                      modem->receiving || modem->jabbering || modem->fault == FAULT_CARRIER);
 }
 
+static void begin_packet(struct modem *modem);
+
 // Each octet reaches the UART when the line has brought all of it.
 static void on_station_octet(void *context)
 {
@@ -59,6 +61,8 @@ static void on_station_octet(void *context)
         sender_bytes(modem->uart, &modem->format, modem->reply + modem->reply_at++, 1);
     } else {
         modem->receiving = false;
+        if (modem->count)
+            begin_packet(modem); // it has held its FIFO
     }
     if (modem->receiving)
         event_after(&modem->station_octet, octets * OCTET_TIME);
@@ -139,8 +143,6 @@ static void on_jabber_over(void *context)
 static void begin_packet(struct modem *modem)
 {
     uint8_t preambles = (modem->start[1] & 7) + 1;
-    if (modem->receiving || modem->fault == FAULT_CARRIER)
-        rig_violation(modem->rig, "dac8740h: told to send while the line is busy");
     for (uint8_t i = 0; i < preambles; i++)
         manchester_symbols(modem->line, PREAMBLE, modem->inverted);
     manchester_symbols(modem->line, START_DELIMITER, modem->inverted);
@@ -155,6 +157,8 @@ static void take_start_byte(struct modem *modem, uint8_t byte)
     static const uint8_t fixed[2][START_BYTES] = {{0xEA, 0x80, 0, 0xAE}, {0x15, 0x60, 0, 0x51}};
     static const uint8_t masks[START_BYTES] = {0xFF, 0xE0, 0, 0xFF};
     uint8_t at = modem->start_count++;
+    if (!at && modem->cd->net->level && modem->rig->now - modem->cd->net->changed_at > MS(1))
+        rig_violation(modem->rig, "dac8740h: told to send long after the line became busy");
     if (!at)
         modem->inverted = byte == fixed[true][0];
     modem->start[at] = byte;
@@ -176,7 +180,7 @@ static void on_byte(void *context, struct serial_byte byte)
         rig_violation(modem->rig, "dac8740h: the FIFO overflows");
     } else {
         modem->packet[modem->count++] = byte.value;
-        if (!modem->sending)
+        if (!modem->sending && !modem->receiving)
             begin_packet(modem);
     }
     update_pins(modem);

@@ -7,7 +7,7 @@
 
 enum { FRAME_BYTES = 7, REQUEST_FLAG = 0xA5, REPLY_FLAG = 0x5A, LEAST_SPEED = 500 };
 enum { START = 1, STOP, STATUS };
-enum { FAULT_NONE, FAULT_CHECKSUM, FAULT_CUT, FAULT_MISHEARD };
+enum { FAULT_NONE, FAULT_CHECKSUM, FAULT_CUT, FAULT_MISHEARD, FAULT_STALE };
 
 struct imotion {
     struct rig *rig;
@@ -46,9 +46,9 @@ static void obey(struct imotion *drive)
         send(drive, (uint8_t[FRAME_BYTES]){REPLY_FLAG, right, 0xEE, 0xEE, right});
         return;
     }
-    if (command < START || command > STATUS)
+    if ((command < START || command > STATUS) && drive->fault != FAULT_STALE)
         return;
-    if (command != STATUS) {
+    if (command == START || command == STOP) {
         drive->running = command == START;
         drive->speed = drive->running ? (uint16_t)(request[2] | request[3] << 8) : LEAST_SPEED;
     }
@@ -84,7 +84,7 @@ static void follow_inverters(void *context)
 
 void imotion_add(struct net *rx, struct net *tx)
 {
-    static const char *const faults[] = {"none", "checksum", "cut", "misheard", NULL};
+    static const char *const faults[] = {"none", "checksum", "cut", "misheard", "stale", NULL};
     struct rig *rig = rx->rig;
     struct imotion *drive = rig_alloc(rig, sizeof *drive);
     *drive = (struct imotion){rig, {115200, PARITY_NONE, 1}, rx, .delay_ms = 10};

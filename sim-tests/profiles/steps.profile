@@ -4,3 +4,5 @@ expect 0x0010 a5
 write 0x1005 b9 2c
 wait 300
 write 0x2000 01
+send 0x2030 5a
+send-if-changed 0x2031 c3

@@ -26,12 +26,16 @@ function choose_parts(    roomy) {
     option("KEPT_COMMAND", roomy, "")
     option("LONGWELL", roomy, "")
     option("DIAGNOSTICS", roomy, "")
+    option("WHOLE_LIN", flash > 16384 && part["DIAGNOSTICS"], "")
+    option("TOLERANT_MODBUS", flash > 16384, "")
     option("BRIDGE_SWAN", has("PIN_PWM"), "PIN_DRV_POWER")
     option("BRIDGE_LIN", 1, "")
     option("BRIDGE_AMIS", part["BRIDGE_LIN"], "")
     option("BRIDGE_MODBUS", 1, "")
     option("BRIDGE_IMOTION", 1, "")
     option("BRIDGE_PA", has("PIN_MODEM_CD"), "PIN_MODEM_RTS")
+    option("BRIDGE_UART", flash > 32768 || !bootloader, "")
+    option("BRIDGE_LONG_LIN", part["BRIDGE_LIN"] && (flash > 32768 || !bootloader), "")
     if (part["BRIDGE_AMIS"] && !part["BRIDGE_LIN"])
         refuse("WITH_BRIDGE_AMIS", "needs the LIN bus, which WITH_BRIDGE_LIN leaves out")
 }
@@ -65,11 +69,13 @@ function why_unfit(image,    baud) {
 function can_leave_out(image,    list, n, i, result, hardware) {
     result = hardware = ""
     if (image == "bridge")
-        n = split("BRIDGE_AMIS BRIDGE_SWAN BRIDGE_PA BRIDGE_MODBUS BRIDGE_IMOTION", list, " ")
+        n = split("BRIDGE_AMIS BRIDGE_SWAN BRIDGE_PA BRIDGE_MODBUS BRIDGE_IMOTION BRIDGE_UART" \
+            " BRIDGE_LONG_LIN", list, " ")
     else if (image ~ /^fan-/)
         n = split((image == "fan-swan" ? "" : "FAST_CODE ") \
             "FEED_FORWARD FINE_HEALTH ALL_SETTINGS KEPT_COMMAND CURVE" \
-            (image == "fan-modbus" ? " LONGWELL" : "") (image ~ /lin|modbus/ ? " DIAGNOSTICS" : ""), list, " ")
+            (image == "fan-modbus" ? " TOLERANT_MODBUS LONGWELL" : "") \
+            (image == "fan-lin" ? " WHOLE_LIN" : "") (image ~ /lin|modbus/ ? " DIAGNOSTICS" : ""), list, " ")
     for (i = 1; i <= n; i++)
         if (part[list[i]])
             result = result " WITH_" list[i]

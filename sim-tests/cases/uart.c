@@ -1,0 +1,73 @@
+// The bridge's plain serial line.
+#include "parts/serial.h"
+#include "support/console.h"
+#include "support/shell.h"
+
+static struct serial_format line;
+
+static struct sender *boot(void)
+{
+    console_power_up("m324pa/bridge");
+    return sender_new(board->uart_rx, "the device");
+}
+
+static void send_later(struct sender *device, double ms, text pairs)
+{
+    struct bytes bytes = hex(pairs);
+    sender_hold(device, true, MS(ms));
+    sender_bytes(device, &line, bytes.data, bytes.count);
+}
+
+TEST(sends_in_each_format_and_prints_the_reply)
+{
+    typedef struct {
+        text words, options;
+        struct serial_format format;
+    } row;
+    EACH(row, setting, {"115200", "", {115200, PARITY_NONE, 1}},
+         {"9600 even", ":parity=even", {9600, PARITY_EVEN, 1}},
+         {"2400 odd 2", ":parity=odd", {2400, PARITY_ODD, 2}}) {
+        struct sender *device = boot();
+        line = setting.format;
+        expect_ok("uart open %s", setting.words);
+        const struct trace *tx = probe("uart_tx");
+        record_vcd("uart_tx");
+        send_later(device, 100, "01 85 01 27 34 12 CA 41");
+        assert_string_equal(ask("uart send 01 05 01 27 00 00 fe d3"),
+                            "01 85 01 27 34 12 ca 41\nok\n");
+        assert_string_equal(
+            sigrok_uart(recorded_vcd(), "uart_tx", (uint32_t)line.baud, setting.options),
+            "01 05 01 27 00 00 FE D3\n");
+        struct character sent[2];
+        trace_characters(tx, 0, line.baud, sent, 2);
+        expect_near((double)(sent[1].start - sent[0].start) / serial_character_time(&line), 1,
+                    0.03);
+    }
+}
+
+TEST(no_reply_is_no_error_but_a_damaged_one_is)
+{
+    struct sender *device = boot();
+    expect_error("uart send 01", "start with uart open");
+    expect_error("uart open 9600 inverted", "a USART cannot invert");
+    expect_ok("uart open 9600 even");
+    expect_ok("uart send 01");
+    line = (struct serial_format){9600, PARITY_ODD, 1};
+    send_later(device, 50, "12 34");
+    expect_error("uart send 01", "a wrong parity or stop bit in the reply: 12 34");
+}
+
+TEST(listen_prints_each_burst)
+{
+    struct sender *device = boot();
+    line = (struct serial_format){19200, PARITY_NONE, 1};
+    expect_ok("uart open 19200");
+    type("uart listen\r");
+    send_later(device, 30, "01 02 03");
+    send_later(device, 30, "ff");
+    run(MS(100));
+    type(" ");
+    text lines = screen();
+    expect_contains(lines, " 01 02 03\n");
+    expect_contains(lines, " ff\nok\n");
+}
