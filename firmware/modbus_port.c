@@ -3,23 +3,48 @@
 #include "hal/alarm.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
+#include "proto/modbus/tolerance.h"
+
+// A build that has proto/modbus/tolerance.c may define this as 1.
+#ifndef MODBUS_IS_TOLERANT
+#define MODBUS_IS_TOLERANT 0
+#endif
 
 enum { LONG_WORK_CYCLES = 8000 };
 
 struct modbus_slave modbus_slave;
 
+static struct modbus_tolerance tolerance;
+static bool tolerates;
+
 void modbus_port_open(uint16_t bit_cycles, uint8_t format, uint16_t delay_ms)
 {
     port_a_close();
+    if (MODBUS_IS_TOLERANT)
+        tolerates = false;
     // The USART reports a byte no sooner than 9/16 of the way through its first stop bit.
     uint16_t stamp_to_end = bit_cycles / 16 * (format & PORT_TWO_STOP_BITS ? 23 : 7);
     modbus_slave_set_timing(&modbus_slave, CYCLES_PER_MS, bit_cycles, stamp_to_end, delay_ms);
     port_a_open(bit_cycles, PORT_8_BITS | PORT_RS485 | format);
 }
 
+void modbus_port_tolerate(uint8_t pause_ms)
+{
+    uint32_t pause_cycles = (uint32_t)pause_ms * CYCLES_PER_MS;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+        if (MODBUS_IS_TOLERANT)
+            modbus_tolerance_start(&tolerance, &modbus_slave, pause_cycles);
+        tolerates = MODBUS_IS_TOLERANT;
+    }
+}
+
 void port_a_received(uint8_t byte, uint8_t status)
 {
-    if (modbus_slave_receive(&modbus_slave, byte, status & PORT_ERRORS, clock_cycles()))
+    bool damaged = status & PORT_ERRORS;
+    uint32_t now = clock_cycles();
+    if (MODBUS_IS_TOLERANT && tolerates
+            ? modbus_tolerance_receive(&tolerance, &modbus_slave, byte, damaged, now)
+            : modbus_slave_receive(&modbus_slave, byte, damaged, now))
         idle_wake();
 }
 
@@ -63,7 +88,8 @@ bool modbus_port_poll(void)
         }
         modbus_slave.state = MODBUS_SERVING;
     }
-    return modbus_slave_accept(&modbus_slave);
+    return MODBUS_IS_TOLERANT && tolerates ? modbus_tolerance_accept(&tolerance, &modbus_slave)
+                                           : modbus_slave_accept(&modbus_slave);
 }
 
 void modbus_port_reply(void)

@@ -10,6 +10,8 @@ extern struct modbus_slave modbus_slave;
 
 // `format` is PORT_EVEN, PORT_ODD or PORT_TWO_STOP_BITS. Not while a reply is pending.
 void modbus_port_open(uint16_t bit_cycles, uint8_t format, uint16_t delay_ms);
+// Straight after that, in a build with MODBUS_IS_TOLERANT: see proto/modbus/tolerance.h.
+void modbus_port_tolerate(uint8_t pause_ms);
 // Call from the loop. When it returns true, serve the request and call modbus_port_reply().
 bool modbus_port_poll(void);
 void modbus_port_reply(void);

@@ -36,8 +36,8 @@ static bool holds_record(const FLASH struct store_layout *layout, uint16_t addre
         size > (layout->size > most ? layout->size : most))
         return false;
     uint16_t crc = CRC_MODBUS_START;
-    for (size += STORE_OVERHEAD_BYTES; size; size--)
-        crc = crc_modbus(crc, eeprom_get(address++));
+    for (size += STORE_OVERHEAD_BYTES; size; size--, address++)
+        crc = crc_modbus(crc, eeprom_get(address));
     return crc == 0;
 }
 
@@ -92,8 +92,8 @@ bool store_load(struct store *store, const FLASH struct store_layout *layout)
     uint16_t address = address_of(layout, store->slot);
     uint8_t size = eeprom_get(address + AT_SIZE), *data = layout->data;
     address += AT_DATA;
-    for (size = size < layout->size ? size : layout->size; size; size--)
-        *data++ = eeprom_get(address++);
+    for (size = size < layout->size ? size : layout->size; size; size--, data++, address++)
+        *data = eeprom_get(address);
     move_on(store, layout);
     // A finished save that was not loaded would lie where the next one is due.
     return eeprom_get(address_of(layout, store->slot) + AT_SEQUENCE) != store->sequence;

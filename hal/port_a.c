@@ -2,6 +2,12 @@
 #define USART_NUMBER 0
 #define PORT(name) port_a_##name
 #define TX_PIN PIN_TX
+// An image that always opens this port with PORT_RS485 saves a little by defining this as 1.
+#ifndef PORT_A_IS_ALWAYS_RS485
+#define PORT_A_IS_ALWAYS_RS485 0
+#endif
+#define IS_ALWAYS_RS485 PORT_A_IS_ALWAYS_RS485
+
 #include "hal/usart.h"
 #ifdef PORT_A_SENDS_BREAKS
 #include "hal/usart_break.h"

@@ -2,6 +2,7 @@
 #define USART_NUMBER 1
 #define PORT(name) port_b_##name
 #define TX_PIN PIN_DEV_TX
+#define IS_ALWAYS_RS485 0
 #include "hal/usart.h"
 
 #include "hal/usart_break.h"

@@ -22,7 +22,7 @@ static bool is_rs485;
 #ifndef PORTS_KNOW_RS485
 #define PORTS_KNOW_RS485 1
 #endif
-#define DRIVES_ENABLE (PORTS_KNOW_RS485 && is_rs485)
+#define DRIVES_ENABLE (IS_ALWAYS_RS485 || (PORTS_KNOW_RS485 && is_rs485))
 
 // Single speed where it will do: it takes twice as many samples.
 static void set_rate(uint16_t bit_cycles)

@@ -30,6 +30,13 @@ static uint16_t curve_percent(int16_t temperature, const struct registers *table
                    high[AT_TEMPERATURE] - low[AT_TEMPERATURE]);
 }
 
+OUT_OF_LINE_IF_LARGE uint16_t demand_limit_rpm(const struct registers *table, uint16_t rpm)
+{
+    if (rpm)
+        rpm = larger(rpm, SETTING_OF(table, least_rpm));
+    return smaller(rpm, SETTING_OF(table, most_rpm));
+}
+
 struct demand demand_of_mode(struct demand_memory *memory, const struct registers *table)
 {
     if (HAS_CURVE)
@@ -48,9 +55,7 @@ struct demand demand_of_mode(struct demand_memory *memory, const struct register
         if (demand.is_rpm)
             demand.value = scale(demand.value, SETTING_OF(table, most_rpm), FULL_PERCENT);
     }
-    if (demand.is_rpm && demand.value)
-        demand.value = larger(demand.value, SETTING_OF(table, least_rpm));
     demand.value =
-        smaller(demand.value, demand.is_rpm ? SETTING_OF(table, most_rpm) : FULL_PERCENT);
+        demand.is_rpm ? demand_limit_rpm(table, demand.value) : smaller(demand.value, FULL_PERCENT);
     return demand;
 }

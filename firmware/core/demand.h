@@ -16,3 +16,5 @@ struct demand_memory {
 
 // Call once in each step.
 struct demand demand_of_mode(struct demand_memory *memory, const struct registers *table);
+// A target within `least_rpm` and `most_rpm`. 0 stays 0.
+uint16_t demand_limit_rpm(const struct registers *table, uint16_t rpm);

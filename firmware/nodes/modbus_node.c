@@ -49,7 +49,10 @@ OUT_OF_LINE static uint16_t our_address(uint16_t address)
     return address;
 }
 
+enum { STANDARD_TO_THE_LETTER = 2 }; // a value of modbus_standard
+
 uint16_t modbus_counters[MODBUS_COUNTERS];
+static bool reads_block; // the request being served is for more than one register
 
 void modbus_count(enum modbus_counter counter)
 {
@@ -62,6 +65,11 @@ enum modbus_exception modbus_read_register(uint16_t address, uint16_t *value)
     if (!HAS_LONGWELL)
         return (enum modbus_exception)register_read(address, value);
     enum register_result result = register_read(our_address(address), value);
+    if (HAS_TOLERANT_MODBUS && result && reads_block && address >= LONGWELL_FIRST &&
+        address <= LONGWELL_LAST) {
+        *value = 0; // a gap between Longwell's registers
+        return MODBUS_OK;
+    }
     if (address == LONGWELL_VOLTS)
         *value = (fan.supply + 5) / 10;
     // Their host looks the reading up in their table, so it must be what their NTC would give.
@@ -69,7 +77,7 @@ enum modbus_exception modbus_read_register(uint16_t address, uint16_t *value)
         *value = ntc_reading_at(fan.temperature);
     // A host that reads back what it has just set must not have to wait for the ramp.
     if (address == LONGWELL_SET_RPM && fan.mode <= MODE_RPM)
-        *value = fan.mode == MODE_RPM ? fan.target : 0;
+        *value = fan.mode == MODE_RPM ? demand_limit_rpm(&fan, fan.target) : 0;
     return (enum modbus_exception)result;
 }
 
@@ -110,20 +118,28 @@ OUT_OF_LINE static void follow_settings(void)
     static const FLASH uint16_t bit_cycles[] = {MODBUS_RATES(AS_BIT_CYCLES)};
     static const FLASH uint8_t formats[] = {PORT_EVEN, PORT_ODD, PORT_TWO_STOP_BITS};
     static uint16_t in_force = UINT16_MAX;
+    static uint8_t pause_in_force;
+    enum { STRICT = UINT8_MAX };
 
     modbus_slave.address = fan.modbus_address;
     uint16_t wanted = fan.modbus_delay_ms * 32 + (uint8_t)(fan.modbus_rate * 4 + fan.modbus_parity);
-    if (wanted != in_force)
-        modbus_port_open(bit_cycles[fan.modbus_rate], formats[fan.modbus_parity],
-                         fan.modbus_delay_ms);
+    uint8_t pause = fan.modbus_standard == STANDARD_TO_THE_LETTER ? STRICT : fan.modbus_gap_ms;
+    if (wanted == in_force && (!HAS_TOLERANT_MODBUS || pause == pause_in_force))
+        return;
     in_force = wanted;
+    pause_in_force = pause;
+    modbus_port_open(bit_cycles[fan.modbus_rate], formats[fan.modbus_parity], fan.modbus_delay_ms);
+    if (HAS_TOLERANT_MODBUS && pause != STRICT)
+        modbus_port_tolerate(pause);
 }
 
 void modbus_node_poll(void)
 {
     static bool settled;
     if (modbus_port_poll()) {
+        enum { AT_QUANTITY_LOW = 5 };
         fan_heard_master();
+        reads_block = modbus_slave.frame[AT_QUANTITY_LOW] > 1;
         if (HAS_LONGWELL && !fan.modbus_standard && longwell_is_write(&modbus_slave))
             longwell_serve_write(&modbus_slave);
         else

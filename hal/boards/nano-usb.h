@@ -7,7 +7,8 @@
 #define PIN_TACH PIN(B, 0) // D8
 #define TACH_PULL_UP 1
 
-// One fan on a cable of its own needs neither, and the image stays within 12 KB.
+// One fan on a cable of its own needs none of these, and the image stays within 12 KB.
 #define WITH_LONGWELL 0
 #define WITH_DIAGNOSTICS 0
 #define WITH_FAST_CODE 0
+#define WITH_TOLERANT_MODBUS 0

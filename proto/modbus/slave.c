@@ -46,17 +46,26 @@ bool modbus_slave_receive(struct modbus_slave *slave, uint8_t byte, bool damaged
     return slave->crc == 0;
 }
 
+static bool go_idle(struct modbus_slave *slave)
+{
+    slave->state = MODBUS_IDLE;
+    return false;
+}
+
 bool modbus_slave_accept(struct modbus_slave *slave)
 {
     uint8_t address = slave->frame[MODBUS_AT_ADDRESS];
-    bool whole = !slave->damaged && slave->crc == 0 && slave->length >= SHORTEST_FRAME;
-    modbus_count(whole ? MODBUS_SEEN : MODBUS_DAMAGED);
-    if (slave->damaged && slave->length == MODBUS_MOST_FRAME_BYTES)
-        modbus_count(MODBUS_OVERRUNS);
-    if (!whole || (address != slave->address && address != MODBUS_BROADCAST)) {
-        slave->state = MODBUS_IDLE;
-        return false;
+    if (slave->damaged || slave->crc != 0 || slave->length < SHORTEST_FRAME) {
+        modbus_count(MODBUS_DAMAGED);
+        if (slave->damaged && slave->length == MODBUS_MOST_FRAME_BYTES)
+            modbus_count(MODBUS_OVERRUNS);
+        return go_idle(slave);
     }
+    modbus_count(MODBUS_SEEN);
+    // An exception is the reply of a unit that shares our address. Answering it would never end.
+    if ((address != slave->address && address != MODBUS_BROADCAST) ||
+        slave->frame[MODBUS_AT_FUNCTION] & MODBUS_EXCEPTION_FLAG)
+        return go_idle(slave);
     modbus_count(MODBUS_OURS);
     slave->length -= MODBUS_CRC_BYTES;
     return true;

@@ -229,9 +229,10 @@ TEST(a_gap_over_t1_5_voids_a_frame_and_one_under_it_does_not)
         }
 }
 
-TEST(a_byte_before_t3_5_voids_the_frame_before_it_and_the_one_after)
+TEST(to_the_letter_a_byte_before_t3_5_voids_the_frame_before_it_and_the_one_after)
 {
     boot();
+    put(R_MODBUS_STANDARD, 2);
     modbus_queue(with_crc("81 06 00 65 00 07"));
     pause_for(2);
     assert_string_equal(modbus_raw(with_crc("81 06 00 65 00 08")), "");

@@ -58,7 +58,7 @@ TEST(format_0x11_opens_whole_on_each_bus_and_goes_on_being_saved)
     }
 }
 
-// That image has the manual's example of a new setting, and its records take two slots.
+// That image has the manual's example of a new setting.
 TEST(it_opens_in_a_table_that_has_outgrown_a_slot_and_no_power_cut_loses_it)
 {
     enum { R_NIGHT_RPM = R_SETTINGS_END };

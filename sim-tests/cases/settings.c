@@ -103,7 +103,7 @@ TEST(saves_go_round_the_slots_and_past_the_wrap_of_their_number)
     boot_with(contents);
     for (uint16_t rpm = 1; rpm <= 8; rpm++) {
         save_limits(rpm, 1000);
-        assert_int_equal(eeprom()[(2 + rpm) % SLOTS * SLOT_SIZE], (251 + rpm) % 255);
+        assert_int_equal(eeprom()[(2 + 2 * rpm) % SLOTS * SLOT_SIZE], (251 + rpm) % 255);
         power_cycle();
         assert_int_equal(get(R_LEAST_RPM), rpm);
     }
@@ -128,7 +128,7 @@ TEST(a_flipped_bit_in_the_newest_record_is_a_cause_and_a_blank_eeprom_is_none)
         for (uint8_t save = 1; save <= records; save++)
             save_limits(save, 1000);
         memcpy(contents, eeprom(), EEPROM_SIZE);
-        uint8_t *record = contents + (records - 1) * SLOT_SIZE;
+        uint8_t *record = contents + (records - 1) * 2 * SLOT_SIZE;
         // Beside older records, a wrong sequence number looks like a save that was cut off.
         for (uint32_t bit = records > 1 ? 8 : 0; bit < (record[2] + 5u) * 8; bit += rounds(29, 1)) {
             record[bit / 8] ^= 1 << bit % 8;

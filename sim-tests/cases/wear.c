@@ -2,7 +2,7 @@
 #include "support/master.h"
 #include "support/modbus.h"
 
-enum { SLOT_SIZE = 128, SLOTS = 6 };
+enum { RECORD_SIZE = 256, RECORDS = 3 };
 
 // Each save takes the next sequence number, so their count shows in the slots, up to 254.
 static uint8_t saves(void)
@@ -10,7 +10,7 @@ static uint8_t saves(void)
     size_t size;
     const uint8_t *eeprom = eeprom_bytes(board->chip, &size);
     uint8_t count = 0;
-    for (size_t at = 0; at < SLOTS * SLOT_SIZE && at < size; at += SLOT_SIZE)
+    for (size_t at = 0; at < RECORDS * RECORD_SIZE && at < size; at += RECORD_SIZE)
         if (eeprom[at] != 0xFF && eeprom[at] >= count)
             count = eeprom[at] + 1;
     return count;
@@ -66,7 +66,7 @@ TEST(an_endless_stream_is_rationed_and_reported)
     assert_true(master_get(R_CAUSES) == SAVE_HELD_BACK && master_get(R_SAVING));
     assert_false(net("fault")->level);
 
-    // A save writes one slot's first byte twice, and there are two slots at least.
+    // A save writes one record's first byte twice, and there are two records at least.
     if (rounds(false, true)) {
         stream(1000, 7 * 3600);
         expect_between((saves() - first_hour) / 7.0 * 24 * 3653, 1, 100000);

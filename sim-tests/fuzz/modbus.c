@@ -5,10 +5,13 @@
 #include "proto/modbus/diagnostics.h"
 #include "proto/modbus/longwell.h"
 #include "proto/modbus/master.h"
+#include "proto/modbus/tolerance.h"
 
 const char modbus_identity[] = "vendor\0product\0"
                                "1.0";
 uint16_t modbus_counters[MODBUS_COUNTERS];
+
+enum { BIT = 1667, CHARACTER = 11 * BIT }; // 9600 baud at 16 MHz
 
 static const uint8_t codes[] = {3, 4, 6, 16, 8, 43};
 static uint16_t writes;
@@ -92,7 +95,6 @@ static void serve(struct modbus_slave *slave)
 
 void fuzz_modbus_slave(void)
 {
-    enum { BIT = 1667, CHARACTER = 11 * BIT }; // 9600 baud at 16 MHz
     struct modbus_slave slave = {.address = 1};
     uint32_t now = (uint32_t)take_word() << 16 | 0x8000;
     modbus_slave_set_timing(&slave, 16000, BIT, BIT, take_byte());
@@ -109,11 +111,49 @@ void fuzz_modbus_slave(void)
         now = modbus_slave_due(&slave);
         slave.state = MODBUS_SERVING;
         bool good = length >= 4 && length <= 256 && damaged_at >= length && pause_at >= length &&
-                    frame[0] <= 1 && ends_with_modbus_crc(frame, length);
+                    frame[0] <= 1 && frame[1] < 0x80 && ends_with_modbus_crc(frame, length);
         REQUIRE(modbus_slave_accept(&slave) == good);
         if (good)
             serve(&slave);
     }
+}
+
+static struct modbus_tolerance tolerance;
+
+static void receive_tolerantly(struct modbus_slave *slave, const uint8_t *bytes, uint16_t count,
+                               bool may_be_damaged)
+{
+    while (count--)
+        modbus_tolerance_receive(&tolerance, slave, *bytes++, may_be_damaged && take_rarely(),
+                                 slave->last_byte_at + CHARACTER);
+}
+
+// Whatever was on the wire before a silence, a read with a neighbour and glitches around it is
+// served.
+void fuzz_modbus_tolerance(void)
+{
+    struct modbus_slave slave = {.address = 1};
+    uint8_t frame[304] = {0}, shape = take_byte(), glitch = shape & 1 ? 0xFF : 0;
+    modbus_slave_set_timing(&slave, 16000, BIT, BIT, 10);
+    modbus_tolerance_start(&tolerance, &slave, 0);
+    receive_tolerantly(&slave, frame, take_request(frame), true);
+    if (slave.state == MODBUS_RECEIVING) {
+        slave.state = MODBUS_SERVING;
+        if (modbus_tolerance_accept(&tolerance, &slave))
+            REQUIRE(slave.frame[0] <= 1 && ends_with_modbus_crc(slave.frame, slave.length + 2));
+        slave.state = MODBUS_IDLE;
+    }
+
+    uint8_t neighbour[7] = {5, 3, 2, 0, take_byte()}, request[8] = {1, 3, 0, take_byte(), 0, 1};
+    receive_tolerantly(&slave, neighbour, shape & 2 ? append_modbus_crc(neighbour, 5) : 0, false);
+    receive_tolerantly(&slave, &glitch, shape / 4 % 2, false);
+    receive_tolerantly(&slave, request, append_modbus_crc(request, 6), false);
+    receive_tolerantly(&slave, &glitch, shape / 8 % 2, true);
+    REQUIRE(slave.state == MODBUS_RECEIVING);
+    slave.state = MODBUS_SERVING;
+    REQUIRE(modbus_tolerance_accept(&tolerance, &slave));
+    REQUIRE(slave.length == 6 && memcmp(slave.frame, request, 6) == 0);
+    serve(&slave);
 }
 
 void fuzz_modbus_master(void)
@@ -139,6 +179,8 @@ void fuzz_modbus_master(void)
     const uint8_t *reply = exact_copy(frame, length);
     enum modbus_verdict verdict = modbus_master_judge(&request, reply, length);
     REQUIRE(harm & 0x1F || verdict == MODBUS_REPLY_GOOD);
+    uint16_t foreign = modbus_master_foreign_bytes(&request, reply, length);
+    REQUIRE(foreign <= length && (verdict != MODBUS_REPLY_GOOD || !foreign));
     if (verdict != MODBUS_REPLY_GOOD)
         return;
     REQUIRE(ends_with_modbus_crc(reply, length));
