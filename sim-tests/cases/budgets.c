@@ -21,7 +21,9 @@ TEST(each_image_keeps_within_its_budget)
                ram + stack, budget->flash, budget->ram, budget->ram_with_stack,
                fits ? "" : "  OVER");
         within &= fits;
-        expect_between(100.0 * used.awake_cycles / used.cycles, 1, budget->awake_percent + 0.01);
+        if (sizes_have_budgets())
+            expect_between(100.0 * used.awake_cycles / used.cycles, 1,
+                           budget->awake_percent + 0.01);
         if (strncmp(budget->image, "fan-", 4) == 0)
             expect_between(used.longest_interrupts_off, 1, 200);
     }

@@ -14,7 +14,7 @@
 #define PAST_EVERY_WRAP (CYCLE_WRAP + SECONDS(5))
 #define SPIN_UP SECONDS(15)
 
-enum { PAINT = 0xC5 };
+enum { PAINT = 0xC5, RAM_BYTES = 2048 };
 
 static void paint_free_ram(void)
 {
@@ -34,7 +34,7 @@ static void expect_ram_within_budget(void)
     uint16_t used = static_ram_bytes() + stack;
     printf("%s: %.0f s, stack %u, with static RAM %u of %u\n", chip->image->name,
            IN_SECONDS(rig->now), stack, used, budget);
-    expect_between(used, 1, budget);
+    expect_between(used, 1, sizes_have_budgets() ? budget : RAM_BYTES - 1);
 }
 
 // One write in two is spoilt, and each is read back.

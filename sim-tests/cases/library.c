@@ -92,11 +92,14 @@ TEST(every_header_compiles_as_c_plus_plus_and_names_c_functions)
 
 static text build_sketch(text name)
 {
+    // The builder wants all its tools in one folder, and the compiler may have one of its own.
+    shell_ok("mkdir -p " HERE "/bin && for tool in gcc g++ gcc-ar objcopy size; do "
+             "ln -sf \"$(command -v avr-$tool)\" " HERE "/bin; done");
     // Debian's core needs DECIMAL_DIG, which its avr-gcc lacks in C++.
     shell_ok("mkdir -p " HERE "/out && arduino-builder -hardware /usr/share/arduino/hardware "
              "-hardware /usr/share/arduino-builder -tools /usr/bin "
              "-fqbn arduino:avr:nano:cpu=atmega328 -prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=9 "
-             "-prefs compiler.path=\"$(dirname \"$(command -v avr-gcc)\")/\" "
+             "-prefs compiler.path=\"$PWD/" HERE "/bin/\" "
              "-libraries " HERE "/libraries -build-path \"$PWD/" HERE "/out\" " HERE
              "/libraries/fanwire/examples/%s/%s.ino",
              name, name);
