@@ -22,6 +22,11 @@ enum { LEAST_LATENCY_CYCLES = 100 };
 // The next break ends a frame that stops short. Only the short sleep command cannot wait for one.
 enum { TIMES_FRAMES = LIN_KNOWS_SHORT_SLEEP };
 
+// A build that reports LIN_BAD_SYNC defines this as 1.
+#ifndef LIN_NOTES_BAD_SYNC
+#define LIN_NOTES_BAD_SYNC 0
+#endif
+
 struct lin_slave lin_slave;
 
 static struct lin_sync sync;
@@ -29,15 +34,19 @@ static uint16_t bit_cycles;
 static volatile bool heard_header, heard_byte;
 static uint8_t last_pid;
 static uint32_t frame_deadline;
+// What the USART has seen since the last sync field.
+static enum { NO_BREAK, A_BREAK, BREAK_AND_NO_SYNC } since_sync;
 
 void lin_port_start(const FLASH struct lin_frame *frames, struct lin_mailbox *mailboxes,
                     uint8_t count)
 {
     lin_slave_init(&lin_slave, frames, mailboxes, count);
-    bit_cycles = PORT_A_BIT_CYCLES(19200);
-    if (TIMES_FRAMES)
+    uint16_t usual_bit_cycles = PORT_A_BIT_CYCLES(19200);
+    if (TIMES_FRAMES) {
+        bit_cycles = usual_bit_cycles;
         heard_byte = true;
-    port_a_open(bit_cycles, PORT_8_BITS);
+    }
+    port_a_open(usual_bit_cycles, PORT_8_BITS);
     pin_make_output(LINE_LIN_EN, true);
     rx_edges_start();
 }
@@ -55,10 +64,16 @@ void rx_edge_work(void)
     uint16_t cycles = lin_sync_measure(&sync); // eight bits in eighths is one bit in cycles
     if (cycles < SHORTEST_BIT_CYCLES || cycles > LONGEST_BIT_CYCLES)
         return;
-    bit_cycles = cycles;
     port_a_retune(cycles);
     if (pin_read(PIN_RX))
         port_a_resume();
+    if (LIN_NOTES_BAD_SYNC) {
+        // To a USART at a higher rate, a good header looks like a bad one.
+        if (since_sync == BREAK_AND_NO_SYNC && cycles < bit_cycles + bit_cycles / 16)
+            lin_slave.errors |= LIN_BAD_SYNC;
+        since_sync = NO_BREAK;
+    }
+    bit_cycles = cycles;
 }
 
 static void take_identifier(uint8_t pid, bool damaged)
@@ -85,6 +100,10 @@ void port_a_received(uint8_t byte, uint8_t status)
         take_identifier(byte, damaged);
         return;
     }
+    if (LIN_NOTES_BAD_SYNC && since_sync == A_BREAK && byte != 0 && byte != LIN_SYNC)
+        since_sync = BREAK_AND_NO_SYNC;
+    if (LIN_NOTES_BAD_SYNC && since_sync == NO_BREAK && damaged && byte == 0)
+        since_sync = A_BREAK;
     enum lin_event event = lin_slave_byte(&lin_slave, byte, damaged);
     if (event == LIN_SEND)
         port_a_start_sending();
@@ -108,7 +127,7 @@ bool lin_port_poll(void)
         uint32_t now = clock_cycles();
         ATOMIC_BLOCK(ATOMIC_FORCEON) {
             if ((int32_t)(now - frame_deadline) > 0)
-                lin_slave_abort(&lin_slave);
+                lin_slave_time_out(&lin_slave);
         }
     }
     if (!heard_header)

@@ -1,6 +1,12 @@
 #include "firmware/fan/registers.h"
 
 #include "firmware/modbus_rates.h"
+#include "proto/lin/node.h"
+
+// Only fan-lin's build makes this 1. It checks the PIDs that another image has stored, too.
+#ifndef CHECKS_PIDS
+#define CHECKS_PIDS 0
+#endif
 
 struct range {
     uint16_t least, span;
@@ -79,6 +85,9 @@ static const FLASH struct range *range_of(uint8_t index)
 // was read can be written back.
 OUT_OF_LINE static uint16_t value_or_default(uint8_t index, uint16_t value, bool check)
 {
+    if (CHECKS_PIDS &&
+        (index == REGISTER_INDEX(lin_command_pid) || index == REGISTER_INDEX(lin_status_pid)))
+        check &= lin_may_assign((uint8_t)value);
     const FLASH struct range *range = range_of(index);
     if (check && (HAS_ALL_SETTINGS || range) && (uint16_t)(value - range->least) <= range->span)
         return value;
@@ -104,6 +113,8 @@ static bool needs_missing_part(uint8_t index, uint8_t value)
         return !is_mode_built_in(value);
     if (index == REGISTER_INDEX(source))
         return value != SOURCE_BUS && !is_mode_built_in(value ? MODE_CURVE : MODE_EXTERNAL);
+    if (index == REGISTER_INDEX(modbus_gap_ms) && !HAS_TOLERANT_MODBUS)
+        return value;
     return !HAS_SWAN && index == REGISTER_INDEX(swan_command) && value;
 }
 
@@ -123,10 +134,10 @@ bool registers_restore(uint8_t first_index, bool only_wrong)
 {
     bool changed = false;
     for (uint8_t index = first_index; index < REGISTER_COUNT; index++) {
-        uint16_t value = value_or_default(index, fan.by_index[index], only_wrong);
-        if (fan.by_index[index] != value)
+        uint16_t *place = &fan.by_index[index], value = value_or_default(index, *place, only_wrong);
+        if (*place != value)
             changed = true;
-        fan.by_index[index] = value;
+        *place = value;
     }
     return changed;
 }

@@ -1,118 +1,142 @@
 #include "firmware/nodes/lin_node.h"
 
+#include "firmware/core/arithmetic.h"
 #include "firmware/fan/fan.h"
 #include "firmware/lin_port.h"
-#include "proto/lin/node.h"
+#include "firmware/nodes/lin_registers.h"
+#include "firmware/nodes/lin_signals.h"
 
 _Static_assert(LIN_SUPPLIER < LIN_ANY_SUPPLIER && LIN_FUNCTION < LIN_ANY_FUNCTION,
                "LIN_SUPPLIER must be under 0x7FFF and LIN_FUNCTION under 0xFFFF");
 
-// firmware/fan-lin.ldf describes the same frames. A master may move the first two.
-enum { COMMAND, STATUS, REQUEST, RESPONSE, FRAME_COUNT };
+_Static_assert(LIN_SERIAL <= UINT32_MAX, "SERIAL must fit 32 bits");
+
+// The layout's frames come first. A master may move the first two.
+enum { COMMAND, STATUS, MOVABLE_FRAMES, REQUEST = LIN_LAYOUT_FRAMES, RESPONSE, FRAME_COUNT };
 
 static const FLASH struct lin_frame frames[FRAME_COUNT] = {
-    [COMMAND] = {0x2A, 4, LIN_SUBSCRIBE, 0},
-    [STATUS] = {0x32, 8, LIN_PUBLISH, 0x01},
+    LIN_FRAME_ROWS,
     [REQUEST] = {LIN_MASTER_REQUEST_ID, 8, LIN_SUBSCRIBE, 0},
     [RESPONSE] = {LIN_SLAVE_RESPONSE_ID, 8, LIN_PUBLISH_ONCE, 0},
 };
 
-enum { CLEAR_FAULTS_BIT = 0x01 };
+// How long a reply waits to be fetched, and a long request for its next frame.
+enum { DIAGNOSTIC_TIMEOUT_STEPS = 1000 / STEP_MS + 1 };
 
 static struct lin_mailbox mailboxes[FRAME_COUNT];
 static struct lin_node node = {
+    .initial_nad = HAS_WHOLE_LIN ? DEFAULT_OF_lin_nad : 0,
     .identity = {LIN_SUPPLIER & 0xFF, LIN_SUPPLIER >> 8, LIN_FUNCTION & 0xFF, LIN_FUNCTION >> 8, 0},
     .mailboxes = mailboxes,
-    .mailbox_count = REQUEST,
+    .mailbox_count = MOVABLE_FRAMES,
 };
+static struct lin_transport transport;
+static uint8_t steps_since_diagnostic;
 
 static void publish_status(void)
 {
-    int16_t temperature = HAS_NTC ? fan.temperature : 0;
-    uint16_t supply = HAS_SUPPLY ? fan.supply : 0;
-    uint8_t status[LIN_MOST_BYTES] = {
-        (uint8_t)fan.rpm,
-        fan.rpm >> 8,
-        (uint8_t)((fan.duty + 25) / 50),
-        (uint8_t)((uint16_t)(temperature + 405) / 10),
-        (uint8_t)fan.faults,
-        fan.faults >> 8,
-        supply >= 637 ? UINT8_MAX : (uint8_t)((supply * 2 + 2) / 5),
-    };
-    lin_port_put(&mailboxes[STATUS], status);
-}
-
-static void obey(const uint8_t *command)
-{
-    // A schedule repeats the frame, so the bit acts only as it rises.
-    static bool was_clearing;
-    if (command[2] > MODE_CURVE)
-        return;
-    fan_command(command[2], command[0] | (uint16_t)command[1] << 8);
-    bool clearing = command[3] & CLEAR_FAULTS_BIT;
-    if (clearing && !was_clearing)
-        register_write(REGISTER_ADDRESS(clear_faults), 1, true);
-    was_clearing = clearing;
+#define PUBLISH(frame)                                                                             \
+    {                                                                                              \
+        uint8_t data[LIN_MOST_BYTES] = {0};                                                        \
+        lin_signals_pack(frame, data);                                                             \
+        lin_port_put(&mailboxes[frame], data);                                                     \
+    }
+    LIN_SENT_FRAMES(PUBLISH)
 }
 
 // What is assigned over the bus lasts until power-off, unless it is saved into these settings.
 static void follow_settings(void)
 {
-    static uint8_t command_pid, status_pid;
+    static uint8_t nad, command_pid, status_pid;
     lin_slave.classic = fan.lin_classic;
-    if (node.initial_nad != fan.lin_nad)
+    // Without conditional change NAD, a master could not move a new node and leave this one alone.
+    if (!HAS_WHOLE_LIN && node.initial_nad != fan.lin_nad)
         node.nad = node.initial_nad = fan.lin_nad;
-    if (!LIN_IS_WHOLE || command_pid != fan.lin_command_pid)
+    if (HAS_WHOLE_LIN && nad != fan.lin_nad)
+        node.nad = nad = fan.lin_nad;
+    if (!HAS_DIAGNOSTICS || command_pid != fan.lin_command_pid)
         mailboxes[COMMAND].pid = command_pid = fan.lin_command_pid;
-    if (!LIN_IS_WHOLE || status_pid != fan.lin_status_pid)
+    if (!HAS_DIAGNOSTICS || status_pid != fan.lin_status_pid)
         mailboxes[STATUS].pid = status_pid = fan.lin_status_pid;
 }
 
 static void save_configuration(void)
 {
     register_write(REGISTER_ADDRESS(lin_nad), node.nad, true);
-    if (!LIN_IS_WHOLE)
+    if (!HAS_DIAGNOSTICS)
         return;
     register_write(REGISTER_ADDRESS(lin_command_pid), mailboxes[COMMAND].pid, true);
     register_write(REGISTER_ADDRESS(lin_status_pid), mailboxes[STATUS].pid, true);
 }
 
-static void serve_register(uint8_t *frame)
+static void offer_reply(const uint8_t *frame)
 {
-    uint8_t service = frame[LIN_AT_SERVICE], *at = frame + LIN_AT_PARAMETERS;
-    bool writing = service == LIN_WRITE_REGISTER;
-    uint16_t address = (uint16_t)at[0] << 8 | at[1], value = (uint16_t)at[2] << 8 | at[3];
-    if (!writing && service != LIN_READ_REGISTER) {
-        lin_node_refuse(&node, frame, LIN_NO_SUCH_SERVICE);
-        return;
-    }
-    if (frame[LIN_AT_LENGTH] != (uint8_t)(writing ? 5 : 3)) {
-        lin_node_refuse(&node, frame, LIN_WRONG_LENGTH);
-        return;
-    }
-    enum register_result result =
-        writing ? register_write(address, value, true) : register_read(address, &value);
-    at[2] = value >> 8;
-    at[3] = (uint8_t)value;
-    if (result)
-        lin_node_refuse(&node, frame, result == REGISTER_BUSY ? LIN_BUSY : LIN_OUT_OF_RANGE);
-    else
-        lin_node_answer(&node, frame, writing ? 2 : 4);
+    lin_port_put(&mailboxes[RESPONSE], frame);
+    steps_since_diagnostic = 0;
 }
 
-// Any request, to any node, withdraws a reply that has not been fetched.
-static void serve(uint8_t *frame)
+static void end_diagnostic(void)
 {
     mailboxes[RESPONSE].full = false;
-    enum lin_request request = lin_node_serve(&node, frame);
+    if (HAS_WHOLE_LIN)
+        transport.state = LIN_TRANSPORT_IDLE;
+}
+
+// A broadcast may be meant for another kind of node, whose reply a refusal would spoil.
+#define IS_WORTH_SENDING(request_nad, reply_service)                                               \
+    ((request_nad) != LIN_NAD_ANY || (reply_service) != LIN_NEGATIVE)
+
+// A functional request is for every node. It gets no reply, and leaves a waiting one alone.
+static void obey_functional(uint8_t *frame)
+{
+    if (HAS_WHOLE_LIN && transport.state == LIN_TRANSPORT_IDLE)
+        lin_registers_serve_frame(&node, frame);
+}
+
+static void take_part_of_message(const uint8_t *frame)
+{
+    steps_since_diagnostic = 0;
+    if (!lin_transport_receive(&transport, frame))
+        return;
+    lin_registers_serve_message(&transport);
+    if (!IS_WORTH_SENDING(transport.nad, transport.message[0]))
+        end_diagnostic();
+}
+
+static bool is_next_frame_due(void)
+{
+    return HAS_WHOLE_LIN && transport.state == LIN_TRANSPORT_SENDING && !mailboxes[RESPONSE].full;
+}
+
+// Any other request, to any node, withdraws a reply that has not been fetched.
+static void serve(uint8_t *frame)
+{
+    uint8_t nad = frame[LIN_AT_NAD];
+    if (nad == LIN_NAD_FUNCTIONAL) {
+        obey_functional(frame);
+        return;
+    }
+    mailboxes[RESPONSE].full = false;
+    enum lin_request request =
+        HAS_WHOLE_LIN ? lin_node_serve_optional(&node, frame, LIN_SERIAL) : LIN_UNKNOWN;
+    if (request == LIN_UNKNOWN)
+        request = lin_node_serve(&node, frame);
+    bool is_for_us = nad == node.nad || nad == LIN_NAD_ANY;
+    if (HAS_WHOLE_LIN && is_for_us &&
+        (request == LIN_UNKNOWN || frame[LIN_AT_LENGTH] & LIN_FRAME_KIND)) {
+        take_part_of_message(frame);
+        return;
+    }
+    if (HAS_WHOLE_LIN)
+        end_diagnostic();
     if (request == LIN_SLEEP)
         fan_sleep();
     if (request == LIN_SAVE)
         save_configuration();
     if (request == LIN_UNKNOWN)
-        serve_register(frame);
-    if (request >= LIN_ANSWERED)
-        lin_port_put(&mailboxes[RESPONSE], frame);
+        lin_registers_serve_frame(&node, frame);
+    if (request >= LIN_ANSWERED && IS_WORTH_SENDING(nad, frame[LIN_AT_SERVICE]))
+        offer_reply(frame);
 }
 
 static void sleep_when_due(void)
@@ -129,19 +153,28 @@ void lin_node_start(void)
     fan_set_bus(COMMAND_BUS_LIN);
     fan_watch_master(LIN_IDLE_MS);
     lin_port_start(frames, mailboxes, FRAME_COUNT);
-    mailboxes[COMMAND].pid = mailboxes[STATUS].pid = 0; // until the settings say
+    if (HAS_DIAGNOSTICS)
+        mailboxes[COMMAND].pid = mailboxes[STATUS].pid = 0; // until the settings say
     follow_settings();
 }
 
 OUT_OF_LINE static void tend(void)
 {
     uint8_t frame[LIN_MOST_BYTES];
-    if (lin_port_take(&mailboxes[COMMAND], frame))
-        obey(frame);
+#define OBEY(row)                                                                                  \
+    if (lin_port_take(&mailboxes[row], frame))                                                     \
+        lin_signals_obey(row, frame);
+    LIN_TAKEN_FRAMES(OBEY)
     bool asked = lin_port_take(&mailboxes[REQUEST], frame);
     if (asked)
         serve(frame);
+    if (is_next_frame_due()) {
+        lin_transport_next_frame(&transport, node.nad, frame);
+        offer_reply(frame);
+    }
     if (fan_status_is_new()) {
+        if (++steps_since_diagnostic == DIAGNOSTIC_TIMEOUT_STEPS)
+            end_diagnostic();
         publish_status();
         if (HAS_DIAGNOSTICS)
             fan.lin_errors |= lin_port_take_errors();
@@ -156,6 +189,8 @@ void lin_node_poll(void)
 {
     if (lin_port_poll())
         fan_heard_master();
-    if (mailboxes[COMMAND].full || mailboxes[REQUEST].full || fan_status_is_new())
+#define HAS_COME(row) mailboxes[row].full ||
+    if (LIN_TAKEN_FRAMES(HAS_COME) mailboxes[REQUEST].full || fan_status_is_new() ||
+        is_next_frame_due())
         tend();
 }

@@ -5,8 +5,8 @@
 
 // A small chip defines this as 0. Its slave then keeps no `errors`, and has only the services that
 // identify it and give it an address.
-#ifndef LIN_IS_WHOLE
-#define LIN_IS_WHOLE 1
+#ifndef LIN_HAS_DIAGNOSTICS
+#define LIN_HAS_DIAGNOSTICS 1
 #endif
 
 #define LIN_SLOWEST_BAUD 1000

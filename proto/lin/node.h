@@ -21,8 +21,15 @@ enum lin_request {
     LIN_UNKNOWN, // for the application to answer or refuse
 };
 
+// Whether a master may give a frame this PID. 0 takes the frame off the bus.
+bool lin_may_assign(uint8_t pid);
+
 // `frame` is a master request. It becomes the reply, except after LIN_UNKNOWN.
 enum lin_request lin_node_serve(struct lin_node *node, uint8_t *frame);
+
+// The services that a node need not have: assign frame ID, conditional change NAD, and the serial
+// number. A frame's message ID is its mailbox's index. Gives LIN_UNKNOWN for any other request.
+enum lin_request lin_node_serve_optional(struct lin_node *node, uint8_t *frame, uint32_t serial);
 
 // These turn a request into its reply, which keeps the first `count` parameters.
 void lin_node_answer(const struct lin_node *node, uint8_t *frame, uint8_t count);

@@ -13,13 +13,13 @@ void lin_slave_init(struct lin_slave *slave, const FLASH struct lin_frame *frame
     slave->frames = frames;
     slave->mailboxes = mailboxes;
     slave->frame_count = count;
-    for (; count; count--)
-        mailboxes++->pid = with_parity(frames++->id);
+    for (; count; count--, mailboxes++, frames++)
+        mailboxes->pid = with_parity(frames->id);
 }
 
 OUT_OF_LINE static enum lin_event fail(struct lin_slave *slave, enum lin_error error)
 {
-    if (LIN_IS_WHOLE)
+    if (LIN_HAS_DIAGNOSTICS)
         slave->errors |= error;
     slave->response_error = true;
     slave->byte_ready = false;
@@ -48,6 +48,12 @@ void lin_slave_abort(struct lin_slave *slave)
     slave->state = IDLE;
 }
 
+void lin_slave_time_out(struct lin_slave *slave)
+{
+    if (slave->state == RECEIVING && is_short_sleep(slave))
+        finish(slave);
+}
+
 static enum lin_event start_response(struct lin_slave *slave, const FLASH struct lin_frame *frame,
                                      struct lin_mailbox *mailbox)
 {
@@ -63,7 +69,8 @@ static enum lin_event start_response(struct lin_slave *slave, const FLASH struct
     memcpy(slave->bytes, mailbox->data, slave->length);
     mailbox->full = LIN_TAKEN;
     if (slave->response_error)
-        slave->bytes[slave->length - 1] |= frame->error_mask;
+        slave->bytes[slave->length - 1 - (frame->error_mask ? LIN_BYTES_AFTER_ERROR : 0)] |=
+            frame->error_mask;
     slave->state = SENDING;
     slave->byte_ready = true;
     return LIN_RESPOND;
@@ -77,7 +84,7 @@ enum lin_event lin_slave_identifier(struct lin_slave *slave, uint8_t pid, bool d
     for (uint8_t left = pid && !damaged ? slave->frame_count : 0; left; left--, frame++, mailbox++)
         if (mailbox->pid == pid && (mailbox->full || frame->role == LIN_SUBSCRIBE))
             return start_response(slave, frame, mailbox);
-    if (LIN_IS_WHOLE && (damaged || pid != with_parity(pid)))
+    if (LIN_HAS_DIAGNOSTICS && (damaged || pid != with_parity(pid)))
         slave->errors |= LIN_BAD_PARITY;
     return LIN_NOTHING;
 }

@@ -14,8 +14,13 @@ enum lin_role {
 
 struct lin_frame {
     uint8_t id, length, role;
-    uint8_t error_mask; // response_error's bit in the last byte, if this frame carries it
+    uint8_t error_mask; // response_error's bit in its byte, if this frame carries it
 };
+
+// That byte is the frame's last, unless the build says otherwise.
+#ifndef LIN_BYTES_AFTER_ERROR
+#define LIN_BYTES_AFTER_ERROR 0
+#endif
 
 // Touch one only with interrupts off, or while the link leaves it alone.
 struct lin_mailbox {
@@ -31,6 +36,7 @@ enum lin_error {
     LIN_BAD_READ_BACK = 0x08, // another node sent too, or the wire is held low
     LIN_NO_READ_BACK = 0x10,  // we do not hear ourselves
     LIN_CUT_SHORT = 0x20,
+    LIN_BAD_SYNC = 0x40,
 };
 
 enum lin_event {
@@ -50,7 +56,7 @@ struct lin_slave {
     const IN_FLASH struct lin_frame *frames;
     struct lin_mailbox *mailboxes;
     uint8_t frame_count;
-    bool classic;           // LIN 1.3 checksums
+    uint8_t classic;        // LIN 1.3 checksums
     bool takes_short_sleep; // the sleep command with two data bytes, as the AMIS-30621 has it
 
     bool response_error;
@@ -69,8 +75,10 @@ void lin_slave_init(struct lin_slave *slave, const IN_FLASH struct lin_frame *fr
 enum lin_event lin_slave_identifier(struct lin_slave *slave, uint8_t pid, bool damaged);
 // Every other byte, our own included.
 enum lin_event lin_slave_byte(struct lin_slave *slave, uint8_t byte, bool damaged);
-// Ends the frame under way: its time is up.
+// Ends the frame under way.
 void lin_slave_abort(struct lin_slave *slave);
+// The frame has had its time. That ends the short sleep command; any other may still go on.
+void lin_slave_time_out(struct lin_slave *slave);
 
 static inline bool lin_slave_in_frame(const struct lin_slave *slave)
 {

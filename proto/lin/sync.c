@@ -16,9 +16,9 @@ uint16_t lin_sync_measure(const struct lin_sync *sync)
     if (sync->break_ticks < span || sync->break_ticks - span < mean)
         return 0;
     uint16_t least = mean - mean / 4, leeway = mean / 2;
-    if ((uint16_t)(first - least) > leeway || (uint16_t)(second - least) > leeway ||
-        (uint16_t)(third - least) > leeway || (uint16_t)(last - least) > leeway)
-        return 0;
+    for (const uint16_t *step = sync->steps; step < sync->steps + LIN_SYNC_STEPS; step++)
+        if ((uint16_t)(*step - least) > leeway)
+            return 0;
 
     // A late stamp in the middle does no harm. One at an end shows as the odd step out.
     if (!agree(second, third))

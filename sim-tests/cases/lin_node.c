@@ -21,18 +21,9 @@ static void power_cycle(void)
     run(MS(100));
 }
 
-// Returns the reply's data, or "" for none.
-static text diagnose(text request)
-{
-    lin_send(0x3C, request);
-    text raw = lin_read_raw(0x3D);
-    assert_true(!*raw || lin_host_heard_frame(board->lin_host));
-    return format("%.23s", raw);
-}
-
 static uint16_t get(uint8_t address)
 {
-    struct bytes reply = hex(diagnose(format("01 03 22 00 %02X FF FF FF", address)));
+    struct bytes reply = hex(lin_diagnose(format("01 03 22 00 %02X FF FF FF", address)));
     expect_bytes(reply.data, 5, format("01 05 62 00 %02X", address));
     return (uint16_t)(reply.data[5] << 8 | reply.data[6]);
 }
@@ -40,7 +31,7 @@ static uint16_t get(uint8_t address)
 static void put(uint8_t address, uint16_t value)
 {
     assert_string_equal(
-        diagnose(format("01 05 2E 00 %02X %02X %02X FF", address, value >> 8, value & 0xFF)),
+        lin_diagnose(format("01 05 2E 00 %02X %02X %02X FF", address, value >> 8, value & 0xFF)),
         format("01 03 6E 00 %02X FF FF FF", address));
 }
 
@@ -60,7 +51,7 @@ TEST(requests_get_the_specifications_replies)
     EACH(row, exchange, {"01 06 B2 00 FE 7F 01 00", IDENTITY},
          {"7F 06 B2 00 FF 7F FF FF", IDENTITY}, {"02 06 B2 00 FF 7F FF FF", ""},
          {"01 06 B2 00 FD 7F FF FF", ""}, {"01 06 B2 00 FF 7F 02 00", ""},
-         {"01 06 B2 01 FF 7F FF FF", "01 03 7F B2 12 FF FF FF"},
+         {"01 06 B2 02 FF 7F FF FF", "01 03 7F B2 12 FF FF FF"},
          {"01 06 B7 00 FF FF FF FF", "01 01 F7 FF FF FF FF FF"}, {"01 06 B7 01 20 61 FF FF", ""},
          {"01 06 B0 FD 7F FF FF 05", ""}, {"01 06 B0 FF 7F FF FF 00", ""},
          {"01 01 B6 FF FF FF FF FF", "01 01 F6 FF FF FF FF FF"},
@@ -70,34 +61,34 @@ TEST(requests_get_the_specifications_replies)
          {"01 05 2E 00 00 00 01 FF", "01 03 7F 2E 31 FF FF FF"},
          {"01 05 2E 00 64 00 05 FF", "01 03 7F 2E 31 FF FF FF"}, {"01 10 09 2E 00 64 00 01", ""},
          {"80 81 F0 FF FF FF FF FF", ""})
-        assert_string_equal(diagnose(exchange.request), exchange.reply);
+        assert_string_equal(lin_diagnose(exchange.request), exchange.reply);
     assert_false(lin_fan_status().response_error);
 }
 
 TEST(a_reply_is_sent_once_and_any_request_withdraws_it)
 {
     boot();
-    assert_string_equal(diagnose("01 06 B2 00 FF 7F FF FF"), IDENTITY);
+    assert_string_equal(lin_diagnose("01 06 B2 00 FF 7F FF FF"), IDENTITY);
     assert_string_equal(lin_read_raw(0x3D), "");
     lin_send(0x3C, "01 06 B2 00 FF 7F FF FF");
-    assert_string_equal(diagnose("02 06 B2 00 FF 7F FF FF"), "");
+    assert_string_equal(lin_diagnose("02 06 B2 00 FF 7F FF FF"), "");
 }
 
 TEST(an_assigned_address_and_frames_last_only_if_saved)
 {
     boot();
     EACH(bool, saved, false, true) {
-        assert_string_equal(diagnose("01 06 B0 FE 7F 01 00 21"), "01 01 F0 FF FF FF FF FF");
-        assert_string_equal(diagnose("21 06 B7 00 00 F5 FF FF"), "21 01 F7 FF FF FF FF FF");
+        assert_string_equal(lin_diagnose("01 06 B0 FE 7F 01 00 21"), "01 01 F0 FF FF FF FF FF");
+        assert_string_equal(lin_diagnose("21 06 B7 00 00 F5 FF FF"), "21 01 F7 FF FF FF FF FF");
         assert_string_equal(lin_read_raw(FAN_STATUS_ID), "");
         lin_command_fan(10000, MODE_DUTY);
         run(MS(200));
         assert_string_equal(lin_read(0x35), "00 00 00 41 00 00 30 00");
         if (saved)
-            assert_string_equal(diagnose("21 01 B6 FF FF FF FF FF"), "21 01 F6 FF FF FF FF FF");
+            assert_string_equal(lin_diagnose("21 01 B6 FF FF FF FF FF"), "21 01 F6 FF FF FF FF FF");
         power_cycle();
         lin_read(saved ? 0x35 : FAN_STATUS_ID);
-        assert_int_equal(hex(diagnose("7F 06 B2 00 FF 7F FF FF")).data[0], saved ? 0x21 : 1);
+        assert_int_equal(hex(lin_diagnose("7F 06 B2 00 FF 7F FF FF")).data[0], saved ? 0x21 : 1);
     }
 }
 
@@ -120,10 +111,16 @@ TEST(the_swan_window_works_through_diagnostic_frames)
     put(R_SWAN_COUNT, 2);
     put(R_SWAN_DATA, 0xB92C);
     put(R_SWAN_COMMAND, 2);
-    assert_string_equal(diagnose("01 05 2E 00 67 00 00 FF"), "01 03 7F 2E 21 FF FF FF");
+    assert_string_equal(lin_diagnose("01 05 2E 00 67 00 00 FF"), "01 03 7F 2E 21 FF FF FF");
     while (get(R_SWAN_STATUS))
         assert_true(rig->now < SECONDS(2));
     expect_bytes(board->swan_driver->registers + 0x1005, 2, "B9 2C");
+
+    // Command 4 writes what is there already, once.
+    put(R_SWAN_COMMAND, 4);
+    while (get(R_SWAN_STATUS))
+        assert_true(rig->now < SECONDS(3));
+    assert_int_equal(board->swan_driver->blocks_written, 2);
 }
 
 TEST(a_register_names_each_error_on_the_wire_until_it_is_cleared)
@@ -255,7 +252,7 @@ TEST(a_master_that_knows_only_the_ldf_runs_the_fan)
     assert_int_equal(sscanf(strstr(ldf, "initial_NAD"), "%*s = %x; product_id = %x, %x", &nad,
                             &supplier, &function),
                      3);
-    assert_string_equal(diagnose("7F 06 B2 00 FF 7F FF FF"),
+    assert_string_equal(lin_diagnose("7F 06 B2 00 FF 7F FF FF"),
                         format("%02X 06 F2 %02X %02X %02X %02X 00", nad, supplier & 0xFF,
                                supplier >> 8, function & 0xFF, function >> 8));
 }

@@ -4,6 +4,7 @@
 #include "fuzz/fuzz.h"
 #include "proto/lin/master.h"
 #include "proto/lin/node.h"
+#include "proto/lin/transport.h"
 
 static const struct lin_frame frames[] = {
     {0x01, 2, LIN_SUBSCRIBE, 0},    {0x22, 4, LIN_PUBLISH, 0x80}, {0x3C, 8, LIN_SUBSCRIBE, 0},
@@ -74,27 +75,63 @@ void fuzz_lin_slave(void)
 
 void fuzz_lin_node(void)
 {
-    static const uint8_t services[] = {0xB0, 0xB2, 0xB6, 0xB7}, product[] = {0xFE, 0x7F, 1, 0};
+    static const uint8_t services[] = {0xB0, 0xB2, 0xB6, 0xB7, 0xB1, 0xB3};
+    static const uint8_t product[] = {0xFE, 0x7F, 1, 0};
     struct lin_mailbox mailboxes[2] = {0};
     struct lin_node node = {1, 1, {0xFE, 0x7F, 1, 0, 0}, mailboxes, LENGTH_OF(mailboxes)};
     while (input.left) {
         uint8_t help = take_byte(), frame[LIN_MOST_BYTES], nad = node.nad;
         take_bytes(frame, sizeof frame);
         if (help & 1)
-            memcpy(frame, (uint8_t[]){nad, help & 2 ? 1 : 6, services[help / 4 % 4]}, 3);
+            memcpy(frame,
+                   (uint8_t[]){nad, help & 2 ? 1 : 6, services[take_byte() % sizeof services]}, 3);
         if (help & 0x10)
             memcpy(frame + 3 + (frame[2] == 0xB2), product, sizeof product);
         if (help & 0x20)
             memset(frame + 5, LIN_KEEP_PID, 3);
+        if (help & 0x40 && frame[2] == 0xB3)
+            memcpy(frame + 3, (uint8_t[]){frame[3] % 2, frame[4] % 8, frame[5] & 1}, 3);
+        if (help & 0x40 && frame[2] == 0xB2)
+            frame[3] %= 2;
         uint8_t to = frame[0], service = frame[2];
-        enum lin_request request = lin_node_serve(&node, frame);
+        enum lin_request request = lin_node_serve_optional(&node, frame, 0x0D001234);
+        if (request == LIN_UNKNOWN)
+            request = lin_node_serve(&node, frame);
+        for (uint8_t i = 0; i < LENGTH_OF(mailboxes); i++) {
+            uint8_t pid = mailboxes[i].pid;
+            REQUIRE(!pid || (pid == spec_parity(pid) && (pid & 0x3F) < 0x3C));
+        }
         REQUIRE(node.nad >= 1 && node.nad <= 0x7D && (request == LIN_SLEEP) == (to == 0));
-        REQUIRE(node.nad == nad || (request == LIN_ANSWERED && service == 0xB0));
+        REQUIRE(node.nad == nad ||
+                (request == LIN_ANSWERED && (service == 0xB0 || service == 0xB3)));
         if (request == LIN_ANSWERED || request == LIN_SAVE) {
             REQUIRE(to == nad || to == node.initial_nad || to == 0x7F);
             REQUIRE(frame[1] <= 6 && (frame[2] == service + 0x40 || frame[2] == 0x7F));
         }
     }
+}
+
+// After any frames at all, a message that one transport sends is what another receives.
+void fuzz_lin_transport(void)
+{
+    struct lin_transport sender = {0}, receiver = {0};
+    uint8_t frame[LIN_MOST_BYTES], length = take_byte() % LIN_MOST_MESSAGE_BYTES + 1;
+    for (uint8_t left = take_byte() % 16; left; left--) {
+        take_bytes(frame, sizeof frame);
+        frame[0] %= 2;
+        frame[1] &= take_rarely() ? 0xFF : 0x33;
+        if (lin_transport_receive(&receiver, frame))
+            REQUIRE(receiver.length && receiver.state == LIN_TRANSPORT_IDLE);
+    }
+    take_bytes(sender.message, length);
+    lin_transport_reply(&sender, length);
+    uint8_t count = 0;
+    for (; sender.state == LIN_TRANSPORT_SENDING; count++) {
+        lin_transport_next_frame(&sender, 1, frame);
+        REQUIRE(lin_transport_receive(&receiver, frame) == (sender.state == LIN_TRANSPORT_IDLE));
+    }
+    REQUIRE(count == (length <= 6 ? 1 : 1 + length / 6));
+    REQUIRE(receiver.length == length && memcmp(receiver.message, sender.message, length) == 0);
 }
 
 void fuzz_lin_master(void)

@@ -8,12 +8,12 @@
 enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
-    {"fan-lin", 18944, 640, 768, 9},
-    {"fan-modbus", 19200, 816, 936, 7},
+    {"fan-lin", 20096, 672, 808, 9},
+    {"fan-modbus", 19968, 832, 952, 7},
     {"fan-imotion", 17536, 640, 768, 5},
     {"fan-swan", 17152, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 100},
-    {"bridge", 30720, 1600, 1792, 100},
+    {"bridge", 30464, 1600, 1792, 100},
     {"examples/modbus-slave", 2300, 360, 448, 100},
     {"examples/lin-slave", 2900, 100, 160, 100},
     {"examples/lin-master", 1800, 80, 128, 100},

@@ -51,6 +51,19 @@ text lin_read(uint8_t id)
     return heard_text(count);
 }
 
+text lin_fetch_reply(void)
+{
+    text raw = lin_read_raw(0x3D);
+    assert_true(!*raw || lin_host_heard_frame(board->lin_host));
+    return format("%.23s", raw);
+}
+
+text lin_diagnose(text request)
+{
+    lin_send(0x3C, request);
+    return lin_fetch_reply();
+}
+
 void lin_command_fan(uint16_t target, uint8_t mode)
 {
     lin_send(FAN_COMMAND_ID, format("%02X %02X %02X 00", target & 0xFF, target >> 8, mode));

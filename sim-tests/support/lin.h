@@ -24,6 +24,9 @@ void lin_send_raw(uint8_t pid, text bytes);
 text lin_read_raw(uint8_t id);
 // The response's data. Fails the test unless it is whole, in time and checks out.
 text lin_read(uint8_t id);
+// The data of the next slave response, or "" for none; and the same after this master request.
+text lin_fetch_reply(void);
+text lin_diagnose(text request);
 
 void lin_command_fan(uint16_t target, uint8_t mode);
 struct fan_status lin_fan_status(void);

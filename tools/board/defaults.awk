@@ -1,11 +1,15 @@
 # BOARD_DEFAULTS, against the register table.
 
-function read_registers(    table, row, field) {
+function read_registers(    table, row, field, quoted) {
     table = root "/firmware/fan/registers.def"
     while ((getline row <table) > 0) {
         if (row !~ /^(STATUS|CONTROL|SETTING)\(/)
             continue
         split(row, field, / *, */)
+        register_kind[field[2]] = substr(row, 1, index(row, "(") - 1)
+        register_type[field[2]] = substr(field[1], index(field[1], "(") + 1)
+        split(row, quoted, "\"")
+        register_unit[field[2]] = quoted[2]
         if (row !~ /^SETTING/) {
             other_registers = other_registers " " field[2]
             continue

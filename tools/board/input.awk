@@ -142,7 +142,7 @@ function check_names(    known, i, name, other, used) {
     gsub(/[^A-Za-z0-9_]/, " ", used)
     for (i = 1; i <= macro_count; i++) {
         name = in_order[i]
-        if (!has(name) || name ~ /_H_*$/ || is_among(name, known " " used))
+        if (!has(name) || name ~ /_H_*$|^USUAL_LIN_/ || is_among(name, known " " used))
             continue
         if (toupper(name) ~ OUR_KIND)
             refuse(name, "is not a name that docs/boards.md lists" hint(name, known))

@@ -1,4 +1,4 @@
-# Checks the board, and then prints it for make or for the compiler.
+# Checks the board, and then prints it for make, for the compiler or as an LDF.
 
 function variable(name, value) {
     printf "%s = %s|", name, value
@@ -43,7 +43,7 @@ function description(    known, i, name, result) {
             result = result " " name "=" pin[name]
         else if (whole_number(expanded(text[name])) != "")
             result = result sprintf(" %s=%d", name, whole_number(expanded(text[name])))
-        else if (name != "BOARD_DEFAULTS")
+        else if (name !~ /^(BOARD_DEFAULTS|LIN_FRAMES|LIN_SIGNALS)$/)
             result = result " " name "=" expanded(text[name])
     }
     return result
@@ -79,6 +79,7 @@ function print_header(    name, list, n, i, all) {
         if ((name = list[i]) in initial)
             all = all "(index) == REGISTER_INDEX(" name ") ? " initial[name] " : "
     define("BOARD_DEFAULT(index, usual)", "(" all "(usual))")
+    print_layout()
 }
 
 END {
@@ -89,8 +90,11 @@ END {
     read_analogue()
     choose_parts()
     read_defaults()
+    read_layout()
     if (mode == "make")
         print_variables()
+    else if (mode == "ldf")
+        print_ldf()
     else
         print_header()
 }

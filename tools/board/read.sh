@@ -1,7 +1,7 @@
 #!/bin/sh
-# Reads a board file and checks it: read.sh make|header FILE [CLOCK_HZ].
+# Reads a board file and checks it: read.sh make|header|ldf FILE [CLOCK_HZ].
 # `make` prints make's variables, each ended by a bar; a wrong file gives only board_error.
-# `header` prints what the firmware is compiled with.
+# `header` prints what the firmware is compiled with, and `ldf` the description of fan-lin's frames.
 set -eu
 
 mode=$1 file=$2 clock_hz=${3:-}
@@ -23,8 +23,9 @@ fffe | feff)
     ;;
 esac
 
-"$compiler" -E -dD -undef -nostdinc -w -I"$here/../.." -x c "$file" 2>&1 |
+"$compiler" -E -dD -undef -nostdinc -w -I"$here/../.." \
+    -include "$here/../../firmware/nodes/lin_layout.h" -x c "$file" 2>&1 |
     BOARD_FILE=$file LC_ALL=C "${AWK:-awk}" -v mode="$mode" -v root="$here/../.." \
         -v clock_override="$clock_hz" -f "$here/names.awk" -f "$here/input.awk" \
         -f "$here/pins.awk" -f "$here/analogue.awk" -f "$here/parts.awk" -f "$here/defaults.awk" \
-        -f "$here/output.awk"
+        -f "$here/signals.awk" -f "$here/signal_code.awk" -f "$here/ldf.awk" -f "$here/output.awk"

@@ -2,8 +2,9 @@
 
 .PHONY: docs plots
 
-docs: $(BUILD)/register-page ## rewrite docs/registers.md from the register table
+docs: $(BUILD)/register-page $(BUILD)/nano/fan-lin.ldf ## rewrite docs/registers.md and the LDF from their tables
 	$< >docs/registers.md
+	cp $(BUILD)/nano/fan-lin.ldf firmware
 
 plots: $(BUILD)/figures board-nano demo-image ## redraw the manual's plots from simulation
 	$< docs/figures

@@ -3,11 +3,13 @@
 ## PROFILE=file set up the driver chip at boot (docs/swan.md)
 ## LIN_SUPPLIER=0x7FFE fan-lin's supplier ID
 ## LIN_FUNCTION=0x0001 and its function ID
+## SERIAL=0x0D000000 and its serial number
 ## STEPPER_HOT_C=145 stepper-lin's thermal warning; it shuts down 10 degrees higher
 
 STEPPER_HOT_C ?= 145
 LIN_SUPPLIER ?= 0x7FFE
 LIN_FUNCTION ?= 0x0001
+SERIAL ?= 0x0D000000
 
 BASE := firmware/identity.c hal/clock.c hal/idle.c hal/watchdog.c proto/carry_sum.c
 SWAN_MASTER := firmware/swan_port.c proto/swan/link.c proto/swan/master.c $(PORT_B)
@@ -30,9 +32,10 @@ FAN_WITH_DRIVER := $(FAN) $(if $(has_SWAN),$(DRIVER_CHIP),firmware/fan/plain_dri
 
 BRIDGE := $(wildcard firmware/bridge/*.c)
 
-sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) firmware/nodes/lin_node.c proto/lin/node.c
+sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) $(wildcard firmware/nodes/lin_*.c) \
+                   proto/lin/node.c proto/lin/transport.c
 sources_fan-modbus := $(FAN_WITH_DRIVER) $(MODBUS_SLAVE) firmware/nodes/modbus_node.c \
-                      proto/modbus/diagnostics.c proto/modbus/longwell.c
+                      $(addprefix proto/modbus/,diagnostics.c longwell.c tolerance.c)
 sources_fan-imotion := $(FAN_WITH_DRIVER) firmware/nodes/imotion_node.c hal/port_a.c \
                        proto/imotion/framer.c proto/imotion/protocol.c
 sources_fan-swan := $(FAN) firmware/fan/plain_driver.c $(wildcard firmware/swan_slave/*.c) \
@@ -56,8 +59,9 @@ SMALL := $(LEAN) -fno-gcse -fno-tree-dominator-opts -mcall-prologues
 SMALL_SINCE_6 := -fira-algorithm=priority -fno-ssa-phiopt -fno-thread-jumps -fno-store-merging \
                  -fno-jump-tables -fno-forward-propagate -fno-tree-tail-merge
 IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
-flags_bridge := $(SMALL) -fno-tree-sink $(if $(IS_GCC_5),-fno-ipa-cp,$(SMALL_SINCE_6)) \
-                -DCAPTURE_QUEUE_SIZE=32
+# Beside a Nano's bootloader, version 12's bridge has room only for a shorter `help`.
+flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 $(if $(IS_GCC_5),-fno-ipa-cp, \
+                 $(SMALL_SINCE_6) $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
            $(if $(has_FINE_HEALTH),-fira-algorithm=priority -fno-ssa-phiopt)
@@ -66,8 +70,11 @@ SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge $(if $(IS_GCC_5),,$(SMAL
 FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN),$(SQUEEZE)) \
                         -include $(OUT)/profile_steps.h -DPORT_B_FORMAT=SWAN_PORT_FORMAT
 flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_RS485=0 \
-                -DLIN_IS_WHOLE=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX)
-flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS)
+                -DLIN_HAS_DIAGNOSTICS=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX) \
+                -DLIN_BYTES_AFTER_ERROR=LIN_LAYOUT_BYTES_AFTER_ERROR -DCHECKS_PIDS=1
+flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
+                   -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS
+flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
 flags_fan-swan := -DSTORE_LOADS_QUICKLY=1 -DTIMES_INPUT=1
 flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
@@ -80,14 +87,16 @@ AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
               -include $(OUT)/board_parts.h \
               -DVERSION_TEXT='"$(VERSION)"' -DVERSION_NUMBER=$(VERSION_NUMBER) \
               -DLIN_SUPPLIER=$(LIN_SUPPLIER)u -DLIN_FUNCTION=$(LIN_FUNCTION)u \
-              -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
+              -DLIN_SERIAL=$(SERIAL)ul -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
+# Debian's linker would also drop a newer compiler's debugging data, and that crashes avr-gdb.
+DROP_UNUSED := $(if $(IS_GCC_5),-Xlinker --gc-sections)
 AVR_FLAGS = -mmcu=$(MCU) -std=gnu11 -Os -g -pipe -flto -mrelax -fshort-enums -fno-common \
-            -ffunction-sections -fdata-sections -Wl,--gc-sections -Wfatal-errors $(AVR_WARNINGS) \
+            -ffunction-sections -fdata-sections $(DROP_UNUSED) -Wfatal-errors $(AVR_WARNINGS) \
             -fno-ivopts -DBUILT_WITH_NO_IVOPTS $(AVR_DEFINES)
 FIRMWARE_HEADERS := $(shell find firmware hal proto -name '*.h' -o -name '*.def')
 
 # Here an image that is too big is left out, and the rest go on. Asked for by name, it is an error.
-firmware: $(IMAGES:%=$(OUT)/%.tried) ## the images alone; needs only the AVR toolchain
+firmware: $(IMAGES:%=$(OUT)/%.tried) $(if $(unfit_fan-lin),,$(OUT)/fan-lin.ldf) ## the images alone; needs only the AVR toolchain
 	@$(foreach image,$(SKIPPED_IMAGES),echo "$(image) is left out: $(unfit_$(image))";) true
 	@ls $(IMAGES:%=$(OUT)/%.hex) 2>/dev/null | grep -q . || \
 	    { echo "Board $(BOARD_NAME) takes no image$(if $(IMAGES),,: $(unfit_fan-lin))"; false; }
@@ -131,6 +140,10 @@ $(OUT)/%.linked: firmware/images/%.c $$(sources_$$*) $(BASE) $(EVERY_IMAGE_NEEDS
 $(OUT)/examples/%.linked: firmware/examples/%.c $$(sources_$$*) firmware/identity.c \
                           $(EVERY_IMAGE_NEEDS)
 	$(link_image)
+
+$(OUT)/fan-lin.elf $(OUT)/fan-lin.hex: | $(OUT)/fan-lin.ldf
+$(OUT)/fan-lin.ldf: $(OUT)/board_parts.h $(OUT)/settings FORCE
+	$(Q)LIN_SUPPLIER=$(LIN_SUPPLIER) LIN_FUNCTION=$(LIN_FUNCTION) $(call read_board,ldf) >$@
 
 $(OUT)/%.elf $(OUT)/%.hex: $(OUT)/%.linked
 	@$(call keep_if_it_fits,$(OUT)/$*)

@@ -31,7 +31,7 @@ board_of = $(firstword $(subst -, ,$1))
 .PHONY: test-programs
 test-programs: $(TESTS) $(SIM) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
                $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example \
-               small-profile one-more-setting
+               small-profile one-more-setting pump-example
 
 small-profile: FORCE
 	+@$(call variant,variants/m168pa-example,fan-lin,BOARD=m168pa \
@@ -45,6 +45,9 @@ $(GROWN)/firmware/fan/registers.def: firmware/fan/registers.def docs/extending.m
 
 one-more-setting: $(GROWN)/firmware/fan/registers.def FORCE
 	+@$(call variant,variants/grown,fan-lin,BOARD=m168pa AVR_CC='$(AVR_CC) -I$(GROWN)')
+
+pump-example: FORCE
+	+@$(call variant,lin-pump,fan-lin,BOARD=firmware/examples/lin-pump.h)
 
 framer-example: FORCE
 	+@$(call variant,variants/framer,examples/framer,F_CPU=14745600)

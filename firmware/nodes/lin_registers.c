@@ -1,0 +1,91 @@
+#include "firmware/nodes/lin_registers.h"
+
+#include "firmware/fan/fan.h"
+
+enum { AGREED = 0 };
+enum { AT_SERVICE, AT_ADDRESS, AT_VALUES = 3 }; // in a message
+
+static uint16_t word_at(const uint8_t *bytes)
+{
+    return (uint16_t)bytes[0] << 8 | bytes[1];
+}
+
+static void put_word(uint8_t *bytes, uint16_t word)
+{
+    bytes[0] = word >> 8;
+    bytes[1] = (uint8_t)word;
+}
+
+static enum lin_refusal refusal_of(enum register_result result)
+{
+    return result == REGISTER_BUSY ? LIN_BUSY : LIN_OUT_OF_RANGE;
+}
+
+void lin_registers_serve_frame(const struct lin_node *node, uint8_t *frame)
+{
+    uint8_t service = frame[LIN_AT_SERVICE], *at = frame + LIN_AT_PARAMETERS;
+    bool writing = service == LIN_WRITE_REGISTER;
+    uint16_t address = word_at(at), value = word_at(at + 2);
+    if (!writing && service != LIN_READ_REGISTER) {
+        lin_node_refuse(node, frame, LIN_NO_SUCH_SERVICE);
+        return;
+    }
+    uint8_t length = writing ? 5 : 3;
+    if (frame[LIN_AT_LENGTH] != length) {
+        lin_node_refuse(node, frame, LIN_WRONG_LENGTH);
+        return;
+    }
+    enum register_result result =
+        writing ? register_write(address, value, true) : register_read(address, &value);
+    put_word(at + 2, value);
+    if (result)
+        lin_node_refuse(node, frame, refusal_of(result));
+    else
+        lin_node_answer(node, frame, writing ? 2 : 4);
+}
+
+// The reply has each address and then its value, so it grows from the end, in place.
+static uint8_t read_each(uint8_t *message, uint8_t count)
+{
+    if (AT_ADDRESS + 4 * count > LIN_MOST_MESSAGE_BYTES)
+        return LIN_REPLY_TOO_LONG;
+    while (count--) {
+        uint16_t address = word_at(message + AT_ADDRESS + 2 * count), value;
+        if (register_read(address, &value))
+            return LIN_OUT_OF_RANGE;
+        put_word(message + AT_ADDRESS + 4 * count, address);
+        put_word(message + AT_VALUES + 4 * count, value);
+    }
+    return AGREED;
+}
+
+// Every value is checked before any is written.
+static uint8_t write_block(const uint8_t *message, uint8_t count)
+{
+    for (uint8_t commit = false; commit <= true; commit++) {
+        for (uint8_t i = 0; i < count; i++) {
+            enum register_result result = register_write(
+                word_at(message + AT_ADDRESS) + i, word_at(message + AT_VALUES + 2 * i), commit);
+            if (result)
+                return refusal_of(result);
+        }
+    }
+    return AGREED;
+}
+
+void lin_registers_serve_message(struct lin_transport *transport)
+{
+    uint8_t *message = transport->message, service = message[AT_SERVICE];
+    uint8_t length = transport->length > LIN_MOST_MESSAGE_BYTES ? 0 : (uint8_t)transport->length;
+    uint8_t words = length % 2 ? length / 2 : 0, refusal = LIN_NO_SUCH_SERVICE;
+    if (service == LIN_READ_REGISTER)
+        refusal = words >= 1 ? read_each(message, words) : LIN_WRONG_LENGTH;
+    if (service == LIN_WRITE_REGISTER)
+        refusal = words >= 2 ? write_block(message, words - 1) : LIN_WRONG_LENGTH;
+
+    message[AT_SERVICE] = refusal ? LIN_NEGATIVE : service + LIN_POSITIVE;
+    if (refusal)
+        put_word(message + AT_ADDRESS, (uint16_t)service << 8 | refusal);
+    lin_transport_reply(
+        transport, refusal || service == LIN_WRITE_REGISTER ? AT_VALUES : AT_ADDRESS + 4 * words);
+}

@@ -1,0 +1,106 @@
+// Each row of the signal table becomes a call here. Its figures are constants, so all that is left
+// of it is the few instructions that this signal needs.
+#include "firmware/nodes/lin_signals.h"
+
+#include "firmware/fan/fan.h"
+#include "hal/pin.h"
+
+// A signal stands for signal * times / over + offset.
+struct scale {
+    uint16_t times, over;
+    int32_t offset;
+};
+
+static inline uint16_t all_ones(uint8_t width)
+{
+    return UINT16_MAX >> (16 - width);
+}
+
+// To the nearest whole number, in 16 bits if they will do for any `value` up to `most`.
+ALWAYS_INLINE uint32_t ratio(uint16_t value, uint16_t most, uint16_t times, uint16_t over)
+{
+    if ((uint32_t)most * times + over / 2 <= UINT16_MAX)
+        return (uint16_t)(value * times + over / 2) / over;
+    return ((uint32_t)value * times + over / 2) / over;
+}
+
+// `value` must be from the offset to `most`.
+ALWAYS_INLINE uint16_t scaled(int32_t value, int32_t most, struct scale scale)
+{
+    return (uint16_t)ratio((uint16_t)(value - scale.offset), (uint16_t)(most - scale.offset),
+                           scale.over, scale.times);
+}
+
+// For a register that can go beyond what its signal can show.
+ALWAYS_INLINE uint16_t clamped(int32_t value, int32_t most, uint8_t width, struct scale scale)
+{
+    return value < scale.offset ? 0 : value > most ? all_ones(width) : scaled(value, most, scale);
+}
+
+ALWAYS_INLINE void put_bits(uint8_t *data, uint8_t at, uint8_t width, uint16_t signal)
+{
+    uint8_t *byte = data + at / 8, shift = at % 8;
+    byte[0] |= (uint8_t)(signal << shift);
+    if (shift + width > 8)
+        byte[1] |= (uint8_t)(signal >> (8 - shift));
+    if (shift + width > 16)
+        byte[2] |= (uint8_t)(signal >> (16 - shift));
+}
+
+inline __attribute__((always_inline)) void lin_signals_pack(uint8_t frame, uint8_t *data)
+{
+#define FIXED(signal) (signal)
+#define BITS(name, shift, width) (uint16_t)(fan.name >> (shift)&all_ones(width))
+#define SCALED(name, most, ...) scaled(fan.name, most, (struct scale){__VA_ARGS__})
+#define CLAMPED(name, most, width, ...) clamped(fan.name, most, width, (struct scale){__VA_ARGS__})
+#define SEND(its_frame, at, width, signal)                                                         \
+    if (frame == (its_frame))                                                                      \
+        put_bits(data, at, width, signal);
+    LIN_SENT_SIGNALS(SEND)
+}
+
+ALWAYS_INLINE uint16_t get_bits(const uint8_t *data, uint8_t at, uint8_t width)
+{
+    const uint8_t *byte = data + at / 8;
+    uint8_t shift = at % 8;
+    uint16_t signal = byte[0] >> shift;
+    if (shift + width > 8)
+        signal |= (uint16_t)((uint16_t)byte[1] << (8 - shift));
+    if (shift + width > 16)
+        signal |= (uint16_t)((uint16_t)byte[2] << (16 - shift));
+    return signal & all_ones(width);
+}
+
+// tools/board has checked that every value of the signal fits the register's 16 bits.
+ALWAYS_INLINE uint16_t value_of(uint16_t signal, uint8_t width, struct scale scale)
+{
+    return (uint16_t)(ratio(signal, all_ones(width), scale.times, scale.over) + scale.offset);
+}
+
+// A schedule repeats the frame, so the signal acts only as it rises.
+static inline void follow_clear_signal(bool clearing)
+{
+    static bool was_clearing;
+    if (clearing && !was_clearing)
+        register_write(REGISTER_ADDRESS(clear_faults), 1, true);
+    was_clearing = clearing;
+}
+
+inline __attribute__((always_inline)) void lin_signals_obey(uint8_t frame, const uint8_t *data)
+{
+#define SIGNAL(at, width) get_bits(data, at, width)
+#define VALUE(at, width, ...) value_of(SIGNAL(at, width), width, (struct scale){__VA_ARGS__})
+    if (frame == 0) {
+        uint16_t mode = LIN_COMMANDED_MODE;
+        if (mode > MODE_CURVE)
+            return;
+        fan_command((uint8_t)mode, LIN_COMMANDED_TARGET);
+    }
+#define CLEAR(its_frame, signal)                                                                   \
+    if (frame == (its_frame))                                                                      \
+        follow_clear_signal(signal);
+#define WRITE(its_frame, name, value)                                                              \
+    if (frame == (its_frame))                                                                      \
+        register_write(REGISTER_ADDRESS(name), value, true);
+    LIN_TAKEN_SIGNALS(CLEAR, WRITE)
+}

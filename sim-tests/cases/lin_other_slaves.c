@@ -1,0 +1,130 @@
+// The bridge's diagnostic requests, to nodes that are slow, or refuse, or have a lot to say.
+#include "parts/lin_host.h"
+#include "support/console.h"
+
+#define IDENTITY "05 06 F2 17 46 01 00 02"
+#define IN_WORDS "node 5: supplier 0x4617, function 0x0001, variant 2\n"
+
+enum { MOST_REPLIES = 3 };
+
+// A node at address 5. Each of its replies is ready this long after the request.
+typedef struct {
+    struct {
+        double after_ms;
+        text frame;
+    } replies[MOST_REPLIES];
+} script;
+
+static struct {
+    script script;
+    uint8_t next, last[3];
+    sim_time asked_at;
+} slave;
+
+static void on_byte(void *context, struct serial_byte byte)
+{
+    struct lin_host *wire = context;
+    if (slave.last[0] == 0x55 && slave.last[1] == 0x3C) {
+        slave.next = byte.value == 5 ? 0 : MOST_REPLIES;
+        slave.asked_at = rig->now + serial_bits(&wire->format, 80);
+    }
+    text frame = slave.next < MOST_REPLIES ? slave.script.replies[slave.next].frame : NULL;
+    if (slave.last[1] == 0x55 && byte.value == 0x7D && frame &&
+        rig->now >= slave.asked_at + MS(slave.script.replies[slave.next].after_ms)) {
+        struct bytes reply = hex(frame);
+        reply.data[8] = lin_host_checksum(0, reply.data, 8);
+        sender_hold(wire->sender, true, serial_bits(&wire->format, 2));
+        sender_bytes(wire->sender, &wire->format, reply.data, 9);
+        slave.next++;
+    }
+    slave.last[0] = slave.last[1];
+    slave.last[1] = byte.value;
+}
+
+static void boot(text image)
+{
+    console_power_up(image);
+    slave.next = MOST_REPLIES;
+    receiver_new(board->lin, &board->lin_host->format, on_byte, board->lin_host);
+    expect_ok("lin open 19200");
+}
+
+TEST(a_scan_waits_50_ms_and_any_other_request_500)
+{
+    boot("nano/bridge");
+    slave.script = (script){{{50, IDENTITY}}};
+    assert_string_equal(ask("lin scan 4 6"), IN_WORDS "1 found\nok\n");
+    EACH(double, ms, 200, 500) {
+        slave.script = (script){{{ms, IDENTITY}}};
+        assert_string_equal(ask("lin id 5"), IN_WORDS "ok\n");
+    }
+    slave.script = (script){{{600, IDENTITY}}};
+    expect_error("lin id 5", "no response");
+}
+
+TEST(a_refusal_is_named_and_a_promise_is_waited_for)
+{
+    boot("nano/bridge");
+    slave.script = (script){{{0, "05 03 7F B2 12 FF FF FF"}}};
+    assert_string_equal(ask("lin scan 5 5"), "node 5: refuses (code 0x12)\n1 found\nok\n");
+    expect_error("lin id 5", "the node refuses: not supported (code 0x12)");
+    slave.script = (script){
+        {{0, "05 03 7F B2 78 FF FF FF"}, {1500, "05 03 7F B2 78 FF FF FF"}, {3000, IDENTITY}}};
+    assert_string_equal(ask("lin diag 5 b2 00 ff 7f ff ff"), "05 06 f2 17 46 01 00 02\nok\n");
+}
+
+TEST(another_nodes_reply_or_one_to_another_request_is_not_taken)
+{
+    boot("nano/bridge");
+    slave.script = (script){{{0, "06 06 F2 01 00 01 00 00"}, {20, IDENTITY}}};
+    assert_string_equal(ask("lin id 5"), IN_WORDS "ok\n");
+    slave.script = (script){{{0, "05 01 F6 FF FF FF FF FF"}}};
+    expect_error("lin id 5", "does not fit the request");
+    slave.script = (script){{{0, "05 05 62 00 07 12 34 FF"}}};
+    expect_error("lin get 5 8", "does not fit the request");
+}
+
+TEST(a_long_reply_must_come_in_order)
+{
+    boot("m324pa/bridge");
+    slave.script = (script){{{0, "05 10 0C 62 F1 90 01 02"},
+                             {100, "05 21 03 04 05 06 07 08"},
+                             {100, "05 22 09 FF FF FF FF FF"}}};
+    assert_string_equal(ask("lin diag 5 22 f1 90"),
+                        "05 10 0c 62 f1 90 01 02\n05 21 03 04 05 06 07 08\n"
+                        "05 22 09 ff ff ff ff ff\nok\n");
+    slave.script.replies[2].frame = "05 23 09 FF FF FF FF FF";
+    expect_error("lin diag 5 22 f1 90", "does not fit the request");
+    slave.script.replies[2].frame = NULL;
+    expect_error("lin diag 5 22 f1 90", "no response");
+}
+
+TEST(long_and_functional_requests_reach_a_fan)
+{
+    console_power_up("m324pa/bridge");
+    attach("build/nano/fan-lin.elf");
+    run(MS(100));
+    expect_ok("lin open 19200");
+    assert_string_equal(ask("lin diag 1 2e 00 c9 01 f4 07 d0 00 64 00 03 00 05"),
+                        "01 03 6e 00 c9 ff ff ff\nok\n");
+    expect_ok("lin set 0x7e 206 6");
+    assert_string_equal(
+        ask("lin diag 1 22 00 ca 00 cd 00 ce"),
+        "01 10 0d 62 00 ca 07 d0\n01 21 00 cd 00 05 00 ce\n01 22 00 06 ff ff ff ff\nok\n");
+}
+
+TEST(a_new_fan_gets_its_address_and_one_that_had_it_before_stays)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-lin.elf");
+    attach("build/nano/fan-lin.elf");
+    set("node2.chip.power=0@1ms");
+    run(MS(100));
+    EACH(text, command, "open 19200", "nad 1 2", "save 2")
+        expect_ok("lin %s", command);
+    set("node2.chip.power=1");
+    run(MS(100));
+    expect_ok("lin nad 1 3");
+    expect_contains(ask("lin scan 1 3"), "variant 0\nnode 3: supplier 0x7ffe, function 0x0001, "
+                                         "variant 0\n2 found\nok\n");
+}
