@@ -37,6 +37,9 @@
 #ifndef PIN_SELECT_1
 #define PIN_SELECT_1 NO_PIN
 #endif
+#ifndef PIN_DRIVER_RESET
+#define PIN_DRIVER_RESET NO_PIN
+#endif
 #ifndef PIN_MODEM_RTS
 #define PIN_MODEM_RTS NO_PIN
 #endif

@@ -15,6 +15,7 @@ void driver_start(void)
 {
     node.motion.slices_per_s_x16 = F_CPU * 16 / AMIS_SLICE_TICKS;
     pin_make_output(PIN_DRIVER_OFF, true);
+    pin_make_output(PIN_DRIVER_RESET, false); // so that its place is known
     steps_open();
     pwm_open();
 }
@@ -30,6 +31,11 @@ static void set_pins(void)
     pin_make_output(PIN_MODE_2, code & 4);
     pin_make_output(PIN_DIR, node.motion.direction_pin);
     pin_write(PIN_DRIVER_OFF, !wanted_ma);
+    // A DRV8825 stays off after too much current, until it is reset.
+    bool resets = node.state == AMIS_SHUT_DOWN && node.senses.driver_fault;
+    pin_write(PIN_DRIVER_RESET, !resets);
+    if (resets && PIN_DRIVER_RESET.mask)
+        amis_node_driver_was_reset(&node);
     if (wanted_ma != current_ma)
         pwm_set((uint16_t)((uint32_t)wanted_ma * PWM_FULL / FULL_SCALE_MA));
     else

@@ -92,7 +92,7 @@ static void tend(uint8_t row, enum amis_reply standing)
 
 static uint8_t as_error_register(uint8_t errors)
 {
-    return (errors & LIN_BAD_PARITY ? AMIS_HEADER_ERROR : 0) |
+    return ((errors & (LIN_BAD_PARITY | LIN_BAD_SYNC)) ? AMIS_HEADER_ERROR : 0) |
            ((errors & (LIN_BAD_CHECKSUM | LIN_BAD_STOP)) ? AMIS_DATA_ERROR : 0) |
            ((errors & (LIN_BAD_READ_BACK | LIN_NO_READ_BACK)) ? AMIS_BIT_ERROR : 0) |
            (errors & LIN_CUT_SHORT ? AMIS_TIME_ERROR : 0);
@@ -113,8 +113,9 @@ static void receive(void)
 
 void link_poll(void)
 {
+    bool heard_header = lin_port_poll();
     // A reading frame must come straight after the frame that prepared it.
-    if (lin_port_poll() && lin_port_last_pid() != mailboxes[RESPONSE].pid) {
+    if (heard_header && lin_port_last_pid() != mailboxes[RESPONSE].pid) {
         tend(RESPONSE, AMIS_NO_REPLY);
         offer(RESPONSE, AMIS_NO_REPLY);
     }
@@ -125,6 +126,5 @@ void link_poll(void)
     if (pids[AMIS_DIRECT_ACTUAL_POS])
         tend(AMIS_DIRECT_ACTUAL_POS, AMIS_REPLY_ACTUAL_POS);
     receive();
-    if (lin_port_silent_for(LOST_AFTER_BITS))
-        node.sleep_wanted = true;
+    node.bus_lost = lin_port_silent_for(LOST_AFTER_BITS) || (node.bus_lost && !heard_header);
 }

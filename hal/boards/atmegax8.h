@@ -16,9 +16,10 @@
 #define PIN_SELECT_1 PIN(B, 4) // D12
 #define PIN_BUSY PIN(B, 5)     // D13, the LED
 
-#define PIN_STEP PIN(B, 1)   // D9, OC1A
-#define PIN_HW2 PIN(C, 2)    // A2
-#define PIN_SWITCH PIN(C, 3) // A3
-#define PIN_PROBE PIN(C, 4)  // A4
+#define PIN_STEP PIN(B, 1)         // D9, OC1A
+#define PIN_HW2 PIN(C, 2)          // A2
+#define PIN_SWITCH PIN(C, 3)       // A3
+#define PIN_PROBE PIN(C, 4)        // A4
+#define PIN_DRIVER_RESET PIN(C, 5) // A5
 
 #include "hal/boards/every_image.h"

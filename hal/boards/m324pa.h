@@ -20,5 +20,6 @@
 #define PIN_HW2 PIN(A, 2)
 #define PIN_SWITCH PIN(A, 3)
 #define PIN_PROBE PIN(A, 4)
+#define PIN_DRIVER_RESET PIN(A, 5)
 
 #include "hal/boards/every_image.h"

@@ -18,9 +18,10 @@
 #define PIN_SELECT_1 PIN(B, 6) // D12
 #define PIN_BUSY PIN(B, 7)     // D13, the LED
 
-#define PIN_STEP PIN(L, 3)   // D46, OC5A
-#define PIN_HW2 PIN(F, 2)    // A2
-#define PIN_SWITCH PIN(F, 3) // A3
-#define PIN_PROBE PIN(F, 4)  // A4
+#define PIN_STEP PIN(L, 3)         // D46, OC5A
+#define PIN_HW2 PIN(F, 2)          // A2
+#define PIN_SWITCH PIN(F, 3)       // A3
+#define PIN_PROBE PIN(F, 4)        // A4
+#define PIN_DRIVER_RESET PIN(F, 5) // A5
 
 #include "hal/boards/every_image.h"

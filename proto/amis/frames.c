@@ -120,8 +120,8 @@ void amis_reply_make(const struct amis_node *node, enum amis_reply reply, uint8_
         data[3] = (uint8_t)((params->mode & (AMIS_ACC_SHAPE | AMIS_STEP_MODE)) << 3) |
                   (params->shaft_acc & 0x1F);
         data[4] = node->status;
-        data[5] = (uint8_t)(node->motion.trend << 5) | (node->senses.switch_closed ? AMIS_ESW : 0) |
-                  node->coil_flags | 0x02;
+        data[5] = (uint8_t)(amis_node_trend(node) << 5) |
+                  (node->senses.switch_closed ? AMIS_ESW : 0) | node->coil_flags | 0x02;
         data[6] = 0xF0 | node->lin_errors;
     } else if (reply == AMIS_REPLY_POSITIONS) {
         put_word(data + 1, node->motion.position);

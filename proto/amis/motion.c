@@ -7,11 +7,10 @@ static uint8_t step_size(uint8_t step_mode)
     return HALF_STEP >> step_mode;
 }
 
-// The short way round, in whole steps of this size.
-static int16_t distance(uint16_t from, uint16_t to, uint8_t size)
+// The short way round to the target, rounded down to a step of the mode that was asked for.
+static int16_t way_to_go(const struct amis_motion *motion, uint16_t from)
 {
-    uint16_t mask = (uint16_t)-size;
-    return (int16_t)((to & mask) - (from & mask));
+    return (int16_t)((motion->target & (uint16_t)-step_size(motion->next_step_mode)) - from);
 }
 
 void amis_motion_configure(struct amis_motion *motion, const struct amis_params *params)
@@ -31,7 +30,9 @@ void amis_motion_configure(struct amis_motion *motion, const struct amis_params 
 
 bool amis_motion_is_at(const struct amis_motion *motion, uint16_t target)
 {
-    return distance(motion->position, target, step_size(motion->next_step_mode)) == 0;
+    uint8_t size = step_size(motion->next_step_mode);
+    bool lies_between_steps = target & (size - 1);
+    return (motion->position ^ target) < (lies_between_steps ? size : 1);
 }
 
 void amis_motion_zero(struct amis_motion *motion)
@@ -95,7 +96,7 @@ static struct amis_run step_on(struct amis_motion *motion)
 {
     struct amis_run run = {0, 0, 0};
     uint8_t size = step_size(motion->step_mode);
-    int16_t ahead = motion->order == AMIS_GO ? distance(motion->planned, motion->target, size) : 0;
+    int16_t ahead = motion->order == AMIS_GO ? way_to_go(motion, motion->planned) & -size : 0;
     // Half way round, either way is as short.
     ahead = ahead == INT16_MIN ? INT16_MAX : motion->stride < 0 ? (int16_t)-ahead : ahead;
     uint16_t before = (uint16_t)(motion->speed_x256 >> 8);
@@ -133,8 +134,10 @@ static struct amis_run step_on(struct amis_motion *motion)
 
 static void set_off(struct amis_motion *motion)
 {
+    while ((motion->position | motion->driver_place) & (step_size(motion->step_mode) - 1))
+        motion->step_mode++;
     uint8_t size = step_size(motion->step_mode);
-    bool backwards = distance(motion->position, motion->target, size) < 0;
+    bool backwards = way_to_go(motion, motion->position) < 0;
     motion->stride = (int8_t)(backwards ? -size : size);
     motion->direction_pin = backwards == motion->next_shaft;
     motion->speed_x256 = (uint32_t)motion->least_speed << 8;

@@ -8,6 +8,7 @@ C_LINKAGE_BEGIN
 
 // Of the caller's clock.
 enum { AMIS_SLICE_TICKS = 16384 };
+enum { AMIS_DRIVER_CYCLE = 64 };
 
 enum amis_order { AMIS_GO, AMIS_SLOW_TO_A_STOP, AMIS_STOP_NOW };
 enum amis_phase { AMIS_RESTING, AMIS_STEPPING, AMIS_SETTLING };
@@ -31,8 +32,12 @@ struct amis_motion {
     bool next_shaft;
 
     // These two change only at rest, with no step outstanding: set the driver's pins from them.
+    // The mode may be finer than the one asked for, since a driver can make a coarse step only from
+    // one whole coarse step to the next.
     uint8_t step_mode;
     bool direction_pin;
+
+    uint8_t driver_place; // in its cycle of four full steps, from where a reset puts it
 
     uint8_t phase, trend;
     int8_t stride;
@@ -48,7 +53,9 @@ struct amis_run amis_motion_plan(struct amis_motion *motion, bool drained);
 
 static inline void amis_motion_count(struct amis_motion *motion, uint8_t steps_made)
 {
-    motion->position += (uint16_t)(steps_made * motion->stride);
+    int16_t way = (int16_t)(steps_made * motion->stride);
+    motion->position += (uint16_t)way;
+    motion->driver_place += (uint8_t)(motion->direction_pin == (motion->stride > 0) ? way : -way);
 }
 
 // Whether the position is `target`, as far as the step mode can tell.

@@ -237,7 +237,7 @@ void amis_node_poll(struct amis_node *node)
         amis_node_event(node, AMIS_ON_ELECTRICAL, NULL);
     if (node->status & AMIS_TSD)
         amis_node_event(node, AMIS_ON_THERMAL, NULL);
-    if (node->sleep_wanted || node->senses.address_lost)
+    if (node->sleep_wanted || node->bus_lost || node->senses.address_lost)
         amis_node_event(node, AMIS_ON_SLEEP, NULL);
     node->just_stopped = false;
 
@@ -249,12 +249,29 @@ void amis_node_poll(struct amis_node *node)
 
 void amis_node_reset(struct amis_node *node)
 {
-    node->motion = (struct amis_motion){.slices_per_s_x16 = node->motion.slices_per_s_x16};
+    node->motion = (struct amis_motion){.slices_per_s_x16 = node->motion.slices_per_s_x16,
+                                        .driver_place = node->motion.driver_place};
     node->status = AMIS_VDD_RESET | AMIS_STEP_LOSS;
     node->coil_flags = node->lin_errors = 0;
-    node->sleep_wanted = false;
+    node->sleep_wanted = node->bus_lost = false;
     load_defaults(node);
     stand(node, AMIS_SHUT_DOWN);
+}
+
+void amis_node_driver_was_reset(struct amis_node *node)
+{
+    if (node->motion.driver_place % AMIS_DRIVER_CYCLE)
+        node->status |= AMIS_STEP_LOSS;
+    node->motion.driver_place = 0;
+}
+
+uint8_t amis_node_trend(const struct amis_node *node)
+{
+    const struct amis_motion *motion = &node->motion;
+    if (motion->trend != AMIS_STILL || node->state == AMIS_STOPPED || node->state >= AMIS_SHUT_DOWN)
+        return motion->trend;
+    return (motion->phase == AMIS_STEPPING ? AMIS_SPEEDING_UP : AMIS_SLOWING) |
+           (motion->stride < 0 ? AMIS_BACKWARDS : 0);
 }
 
 void amis_node_burn(struct amis_node *node, uint8_t index, uint8_t bits)

@@ -58,14 +58,20 @@ struct amis_node {
     bool in_second_motion;
     uint8_t status, coil_flags, lin_errors;
     bool sleep_wanted, just_stopped;
+    bool bus_lost; // keep it up to date
 };
 
-// Power-on. `senses`, `otp` and the motion's clock are kept.
+// Power-on. `senses`, `otp`, the motion's clock and its driver's place are kept.
 void amis_node_reset(struct amis_node *node);
 // `parameters` are the command's bytes after its address.
 void amis_node_event(struct amis_node *node, enum amis_event event, const uint8_t *parameters);
 // Call about every millisecond.
 void amis_node_poll(struct amis_node *node);
+
+// The driver has been reset, which may have moved the rotor.
+void amis_node_driver_was_reset(struct amis_node *node);
+// An enum amis_trend. It is AMIS_STILL only in a state that takes the commands of a motor at rest.
+uint8_t amis_node_trend(const struct amis_node *node);
 
 void amis_node_burn(struct amis_node *node, uint8_t index, uint8_t bits);
 // Clears those of the flags that the master has just read whose cause is gone.

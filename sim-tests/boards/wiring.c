@@ -310,6 +310,7 @@ static void wire_stepper_lin(struct board *board)
     stepper->modes[2] = pin_net(board, "PIN_MODE_2", "mode2", PULL_DOWN);
     stepper->reference = output_net(board, "PIN_PWM", "reference", PULL_DOWN);
     stepper->fault = pin_net(board, "PIN_DRIVER_FAULT", "driver_fault", RELEASED);
+    stepper->reset = pin_net(board, "PIN_DRIVER_RESET", "driver_reset", PULL_UP);
     stepper_start(stepper);
 
     struct net *probe = pin_net(board, "PIN_PROBE", "probe", RELEASED);

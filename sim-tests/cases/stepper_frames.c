@@ -299,16 +299,20 @@ TEST(each_fault_stops_the_motor_and_holds_its_flags_until_it_is_gone)
         run(MS(10));
         amis_read(ID_STATUS);
         assert_string_equal(amis_read(ID_STATUS), kind.while_present);
-        assert_true(net("driver_off")->level && amis_position() == board->stepper->position);
+        assert_true(net("driver_off")->level);
+        // The driver's own fault gets it reset, which takes the rotor to the nearest whole cycle.
+        bool was_reset = kind.fault[1] == 't' && kind.fault[0] == 's';
+        int16_t position = amis_position(), slip = was_reset ? (position + 32) % 64 - 32 : 0;
+        assert_int_equal(board->stepper->position, position - slip);
         set("%s", kind.cured);
         run(MS(10));
         assert_string_equal(amis_read(ID_STATUS), kind.afterwards);
         assert_string_equal(amis_read(ID_STATUS), "70 00");
-        assert_int_equal(full_status_byte(6),
-                         kind.fault[1] == 't' && kind.fault[0] == 's' ? 0x0E : 0x02);
+        assert_int_equal(full_status_byte(6), was_reset ? 0x0E : 0x02);
         assert_int_equal(full_status_byte(6), 0x02);
         amis_move(0);
-        expect_at(0);
+        amis_await_stop();
+        assert_true(amis_position() == 0 && board->stepper->position == -slip);
     }
 }
 

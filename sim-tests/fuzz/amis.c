@@ -53,8 +53,11 @@ static void run_slices(uint8_t count)
 {
     while (count--) {
         amis_node_poll(&node);
+        if (node.state == AMIS_SHUT_DOWN && node.senses.driver_fault)
+            amis_node_driver_was_reset(&node);
         struct amis_run run = amis_motion_plan(&node.motion, true);
         amis_motion_count(&node.motion, run.count);
+        REQUIRE(!run.count || node.motion.driver_place % (8 >> node.motion.step_mode) == 0);
         if (!run.count)
             continue;
         REQUIRE(node.state < AMIS_HARD_STOPPING && amis_node_current_ma(&node));
