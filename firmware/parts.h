@@ -42,6 +42,16 @@
 #endif
 #define HAS_INPUT (HAS_ADC_INPUT || TIMES_INPUT)
 
+// fan-swan must have its settings 1.5 ms after power-on, so there the calls on the way are inlined.
+#ifdef LOADS_QUICKLY
+#define FLAT_IF_QUICK __attribute__((flatten, noinline))
+#define OUT_OF_LINE_UNLESS_QUICK
+#else
+#define LOADS_QUICKLY 0
+#define FLAT_IF_QUICK
+#define OUT_OF_LINE_UNLESS_QUICK OUT_OF_LINE
+#endif
+
 // The smallest builds have so much less code that the best place for a call is another.
 #if HAS_FINE_HEALTH
 #define OUT_OF_LINE_IF_SMALL

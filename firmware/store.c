@@ -1,5 +1,6 @@
 #include "firmware/store.h"
 
+#include "firmware/parts.h"
 #include "hal/eeprom.h"
 #include "proto/crc.h"
 
@@ -9,11 +10,6 @@ enum { AT_SEQUENCE, AT_FORMAT, AT_SIZE, AT_DATA, CRC_BYTES = 2 };
 // The sequence byte is written first as this, and last as its value. So a slot in between is
 // void for certain, not just unless its CRC happens to fit.
 enum { VOID = 0xFF };
-
-// fan-swan's build makes this 1, as it must have its settings 3 ms after power-on.
-#ifndef STORE_LOADS_QUICKLY
-#define STORE_LOADS_QUICKLY 0
-#endif
 
 // Bytes that are right already take no write, so a poll passes over this many of them.
 enum { MOST_BYTES_PER_POLL = 16 };
@@ -28,12 +24,13 @@ static uint8_t slots_per_record(const FLASH struct store_layout *layout)
     return layout->size + STORE_OVERHEAD_BYTES > layout->slot_size ? 2 : 1;
 }
 
-static bool holds_record(const FLASH struct store_layout *layout, uint16_t address)
+static bool holds_record(const FLASH struct store_layout *layout, uint8_t slot, uint16_t address)
 {
+    if (eeprom_get(address + AT_FORMAT) != layout->format)
+        return false;
     uint8_t size = eeprom_get(address + AT_SIZE);
     uint8_t most = layout->slot_size - STORE_OVERHEAD_BYTES;
-    if (eeprom_get(address + AT_FORMAT) != layout->format ||
-        size > (layout->size > most ? layout->size : most))
+    if (size > most && (slot % 2 || size > layout->size))
         return false;
     uint16_t crc = CRC_MODBUS_START;
     for (size += STORE_OVERHEAD_BYTES; size; size--, address++)
@@ -69,11 +66,11 @@ static uint8_t after_first_run(const FLASH struct store_layout *layout)
     return slot;
 }
 
-bool store_load(struct store *store, const FLASH struct store_layout *layout)
+FLAT_IF_QUICK bool store_load(struct store *store, const FLASH struct store_layout *layout)
 {
     bool found = false, blank = true;
     // Going down, two slots need their CRC checked; going down from the newest, only one.
-    uint8_t slot = STORE_LOADS_QUICKLY ? after_first_run(layout) : 0;
+    uint8_t slot = LOADS_QUICKLY ? after_first_run(layout) : 0;
     for (uint8_t left = layout->slot_count; left; left--) {
         slot = (slot ? slot : layout->slot_count) - 1;
         uint16_t address = address_of(layout, slot);
@@ -81,7 +78,8 @@ bool store_load(struct store *store, const FLASH struct store_layout *layout)
         if (sequence == VOID || is_second_half(layout, slot))
             continue;
         blank = false;
-        if ((!found || (int8_t)(sequence - store->sequence) > 0) && holds_record(layout, address)) {
+        if ((!found || (int8_t)(sequence - store->sequence) > 0) &&
+            holds_record(layout, slot, address)) {
             found = true;
             store->slot = slot;
             store->sequence = sequence;

@@ -83,7 +83,7 @@ static const FLASH struct range *range_of(uint8_t index)
 
 // Wrapping makes one test right for signed ranges too. A default is always taken, so that what
 // was read can be written back.
-OUT_OF_LINE static uint16_t value_or_default(uint8_t index, uint16_t value, bool check)
+OUT_OF_LINE_UNLESS_QUICK static uint16_t value_or_default(uint8_t index, uint16_t value, bool check)
 {
     if (CHECKS_PIDS &&
         (index == REGISTER_INDEX(lin_command_pid) || index == REGISTER_INDEX(lin_status_pid)))

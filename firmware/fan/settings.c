@@ -31,11 +31,17 @@ static struct ration {
     uint8_t changed[(SETTING_COUNT + 7) / 8];
 } ration;
 
-void settings_load(void)
+FLAT_IF_QUICK void settings_load(void)
 {
     registers_restore(FIRST_CONTROL, false);
     bool damaged = !store_load(&store, &layout);
-    if (registers_restore(FIRST_SETTING, true) || damaged)
+    if ((!LOADS_QUICKLY && registers_restore(FIRST_SETTING, true)) || damaged)
+        registers_set_causes(&fan, 0, CAUSE_SETTING_REPLACED);
+}
+
+void settings_check_ranges(void)
+{
+    if (registers_restore(FIRST_SETTING, true))
         registers_set_causes(&fan, 0, CAUSE_SETTING_REPLACED);
 }
 

@@ -6,6 +6,8 @@
 
 // Sets every register to its default, then loads the settings and checks their ranges.
 void settings_load(void);
+// With LOADS_QUICKLY the check is left to this, which must run before a setting is used.
+void settings_check_ranges(void);
 // The value must have passed register_check().
 void settings_change(uint8_t index, uint16_t value);
 // Puts every setting back to its default.

@@ -16,17 +16,11 @@
 // The master must have begun 1 ms after power-on. Setting up RAM has taken some of that.
 #define CHECK_CYCLES CYCLES_PER_MS
 
-// With every call inlined it takes half the time.
-__attribute__((flatten)) static void load_settings_quickly(void)
-{
-    settings_load();
-}
-
 // The burst may be over 3 ms after power-on, so all that a frame needs is made ready first.
 static uint32_t listen_for_headers(void)
 {
     wire_watch(pin_read(PIN_TSL));
-    load_settings_quickly();
+    settings_load();
     fan.version = VERSION_NUMBER;
     while (!wire_has_stirred())
         if (wire_cycles() > CHECK_CYCLES)
@@ -41,6 +35,7 @@ static void serve_swan(uint32_t bit_cycles_x256)
     wire_set_rate(bit_cycles_x256);
     frames_start();
     sei();
+    settings_check_ranges();
     pin_make_output(LINE_DRV_POWER, false);
     fan_start_registers();
     sensors_start();
@@ -68,6 +63,7 @@ int main(void)
         serve_swan(bit_cycles_x256);
 
     wire_release();
+    settings_check_ranges();
     clock_start();
     pwm_input_start();
     fan_set_bus(COMMAND_BUS_NONE);

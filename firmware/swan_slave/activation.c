@@ -8,6 +8,8 @@ enum { HEADER_EDGES = 4, LOOK_EDGES = 2 * HEADER_EDGES };
 
 // A stamp is good to 5 cycles, and Gap1 needs the rate to 0.1 %: so up to this many more headers.
 enum { MOST_HEADERS = 12, ENOUGH_CYCLES = 5000 };
+// Less than this after each header cannot be told from the error of the stamps.
+enum { LEAST_IDLE_CYCLES = 5 };
 
 #define SHORTEST_FIELD_CYCLES (F_CPU / SWAN_FASTEST_BAUD * SWAN_FIELD_BITS * 19 / 20)
 
@@ -36,7 +38,7 @@ static uint32_t bit_time(const uint16_t *edges, uint8_t headers)
         eight_bits += (uint16_t)(edges[2] - edges[1]);
         rest += (uint16_t)(edges[4] - edges[2]);
     }
-    bool idles = rest * 8 > eight_bits * 3 + eight_bits / 8;
+    bool idles = rest * 8 > eight_bits * 3 + headers * (8ul * LEAST_IDLE_CYCLES);
     return (eight_bits + (idles ? 0 : rest)) * 256 /
            (uint8_t)(headers * (idles ? 8 : SWAN_FIELD_BITS));
 }

@@ -8,7 +8,8 @@
 #include "firmware/store.h"
 #include "hal/eeprom.h"
 
-struct window window;
+// The C library would take twice as long to clear it.
+struct window window __attribute__((section(".noinit")));
 
 static uint8_t maker_data[MAKER_BYTES];
 static const FLASH struct store_layout layout = {768, 128, 2, 0x21, MAKER_BYTES, maker_data};
@@ -16,8 +17,11 @@ static struct store store;
 
 _Static_assert(EEPROM_BYTES >= 1024, "fan-swan needs 1 KB of EEPROM");
 
-__attribute__((flatten)) void window_open(void)
+void window_open(void)
 {
+    for (uint32_t *at = window.longs; at != window.longs + SETTING_BYTES_AT / 4; at++)
+        *at = 0;
+    window.written = false;
     store_load(&store, &layout);
     memcpy(window.maker, maker_data, MAKER_BYTES);
     memcpy(window.bytes, &fan, 2 * FIRST_CONTROL);

@@ -19,6 +19,7 @@ extern struct window {
     union {
         uint8_t bytes[REGISTER_BYTES];
         uint16_t words[REGISTER_BYTES / 2];
+        uint32_t longs[REGISTER_BYTES / 4];
     };
     uint8_t maker[MAKER_BYTES];
     volatile bool written;

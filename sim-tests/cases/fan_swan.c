@@ -1,9 +1,11 @@
 // fan-swan as a SWAN slave, under an ideal master and under the bridge.
 #include <math.h>
+#include <string.h>
 
 #include "parts/fan.h"
 #include "parts/serial.h"
 #include "support/console.h"
+#include "support/modbus.h"
 #include "support/registers.h"
 
 #define FANS "nano/fan-swan", "m324pa/fan-swan"
@@ -13,6 +15,7 @@ static struct serial_format swan = {0, PARITY_NONE, 2};
 static struct sender *master;
 static const struct trace *fg;
 static sim_time burst_lead; // before the 1 ms mark
+static double gap_error_bits;
 
 static void send_bytes(const uint8_t *bytes, size_t count)
 {
@@ -42,6 +45,7 @@ static void put_on_bench(text image, text wire)
     master = sender_new(net(wire), "the test");
     fg = probe("host_fg");
     burst_lead = 0;
+    gap_error_bits = 0.1;
 }
 
 // The note's equation 3.
@@ -120,7 +124,7 @@ static text read_hex(uint16_t address, uint8_t count)
     assert_int_equal(heard_fields, fields);
     for (size_t i = 0; i < fields; i++) {
         double gap = IN_SECONDS(found[i].start + serial_bits(&swan, 1) - end) * swan.baud - 1;
-        expect_near(gap, !i ? 11.5 : i % 9 ? 0 : 11, 0.1);
+        expect_near(gap, !i ? 11.5 : i % 9 ? 0 : 11, gap_error_bits);
         end = found[i].start + serial_bits(&swan, 11);
         if (i % 9 == 8 || i == fields - 1) {
             assert_int_equal(found[i].value, (uint8_t)~sum);
@@ -401,12 +405,33 @@ TEST(just_enough_headers_from_a_tenth_of_a_millisecond_do_after_any_number_of_sa
     }
 }
 
+TEST(a_stored_value_out_of_range_is_replaced_with_or_without_a_burst)
+{
+    // No pulses in a turn, in a record as docs/settings.md lays it out.
+    struct bytes record = hex(with_crc("00 11 0A 02 00 BC 02 56 08 00 00 00 00"));
+    size_t size;
+    put_on_bench("nano/fan-swan", "host_pwm");
+    memcpy(eeprom_bytes(board->chip, &size), record.data, record.count);
+    activate(400000, 0);
+    read_hex(0, 1);
+    run(MS(10));
+    assert_string_equal(read_hex(2 * R_LEAST_RPM, 8), "BC 02 56 08 00 00 02 00");
+
+    cycle_power(0);
+    set("fan.tau=0.2");
+    play_pwm(2000, 1, SECONDS(6));
+    expect_near(board->fan->rpm, 3000, 10);
+    assert_false(net("fault")->level);
+}
+
 TEST(the_headers_of_the_burst_may_have_idle_time_between_them)
 {
     put_on_bench("nano/fan-swan", "host_fg");
     EACH(double, baud, RATES)
         EACH(double, idle_bits, 0.1, 0.3, 0.6, 0.9, -1 /* each at random */) {
             struct bytes bytes = random_bytes(16);
+            // Only eight bits at a time can be measured, and the stamps' errors do not cancel.
+            gap_error_bits = baud > 115200 ? 0.3 : 0.1;
             cycle_power(baud);
             sender_hold(master, true, MS(1));
             for (uint32_t i = 1; i < least_headers(baud); i++) {

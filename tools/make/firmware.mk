@@ -30,7 +30,7 @@ FAN := $(BOARD_CORE) $(addprefix firmware/fan/,fan.c registers.c settings.c sens
 DRIVER_CHIP := $(SWAN_MASTER) firmware/fan/driver_chip.c firmware/fan/profile.c
 FAN_WITH_DRIVER := $(FAN) $(if $(has_SWAN),$(DRIVER_CHIP),firmware/fan/plain_driver.c)
 
-BRIDGE := $(wildcard firmware/bridge/*.c)
+BRIDGE := $(filter-out $(if $(has_BRIDGE_UART),,%/uart_commands.c),$(wildcard firmware/bridge/*.c))
 
 sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) $(wildcard firmware/nodes/lin_*.c) \
                    proto/lin/node.c proto/lin/transport.c
@@ -60,11 +60,12 @@ SMALL_SINCE_6 := -fira-algorithm=priority -fno-ssa-phiopt -fno-thread-jumps -fno
                  -fno-jump-tables -fno-forward-propagate -fno-tree-tail-merge
 IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
 # Beside a Nano's bootloader, version 12's bridge has room only for a shorter `help`.
-flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 $(if $(IS_GCC_5),-fno-ipa-cp, \
+flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
+               $(if $(IS_GCC_5),-fno-ipa-cp -fno-tree-coalesce-vars -fno-tree-tail-merge, \
                  $(SMALL_SINCE_6) $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
-SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
-           $(if $(has_FINE_HEALTH),-fira-algorithm=priority -fno-ssa-phiopt)
+SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority \
+           $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) $(if $(has_FINE_HEALTH),-fno-ssa-phiopt)
 
 # A fan's port B speaks only SWAN, in transfers no longer than its profile's.
 FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN),$(SQUEEZE)) \
@@ -75,7 +76,7 @@ flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_
 flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
                    -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS
 flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
-flags_fan-swan := -DSTORE_LOADS_QUICKLY=1 -DTIMES_INPUT=1
+flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -DLOADS_QUICKLY=1 -DTIMES_INPUT=1
 flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
@@ -150,7 +151,7 @@ $(OUT)/%.elf $(OUT)/%.hex: $(OUT)/%.linked
 
 # One run packs them all.
 $(BRIDGE:firmware/bridge/%=$(OUT)/packed/%): $(OUT)/packed/pairs.c ;
-$(OUT)/packed/pairs.c: $(BRIDGE) tools/pack_text.awk
+$(OUT)/packed/pairs.c: $(BRIDGE) $(OUT)/board_parts.h tools/pack_text.awk
 	@mkdir -p $(@D)
 	$(Q)LC_ALL=C $(AWK) -v out=$(@D) -f tools/pack_text.awk $(BRIDGE)
 
