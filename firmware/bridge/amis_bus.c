@@ -98,6 +98,7 @@ void amis_read(uint8_t command, uint8_t type, uint8_t address)
 
 void amis_scan(void)
 {
+    bool found = false;
     for (uint8_t address = 0; address <= AMIS_ADDRESS_MASK; address++) {
         struct amis_frame frame;
         bus_check_ctrl_c();
@@ -106,10 +107,12 @@ void amis_scan(void)
             fetch(&frame, AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
         if (outcome != LIN_NO_RESPONSE)
             lin_bus_check(outcome);
-        if (outcome == LIN_GOOD)
+        if (outcome == LIN_GOOD) {
             say("found 0x%x\n", address);
+            found = true;
+        }
     }
-    scanned = true;
+    scanned = found;
 }
 
 OUT_OF_LINE void amis_say_flags(uint8_t status)
@@ -141,10 +144,16 @@ static void make_one_ready(uint8_t address, const uint8_t *unused)
 void amis_for_each(uint8_t address, void (*check)(uint8_t address, const uint8_t *parameters),
                    const uint8_t *parameters)
 {
-    if (address == AMIS_ALL && !scanned)
+    if (address != AMIS_ALL) {
+        check(address, parameters);
+        return;
+    }
+    if (!scanned)
         amis_scan();
+    if (!scanned)
+        lin_bus_check(LIN_NO_RESPONSE);
     for (uint8_t each = 0; each <= AMIS_ADDRESS_MASK; each++)
-        if (address == AMIS_ALL ? known[each / 8] >> each % 8 & 1 : each == address)
+        if (known[each / 8] >> each % 8 & 1)
             check(each, parameters);
 }
 

@@ -209,6 +209,18 @@ static void check_zero(uint8_t address, const uint8_t *unused)
         fail("0x%x is moving, so it ignored that", address);
 }
 
+// A node with a flag to clear is not in a dual move, and its flags are left alone.
+static void check_stop(uint8_t address, const uint8_t *unused)
+{
+    (void)unused;
+    amis_read(AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
+    if (amis_reply[3] & ~AMIS_TINFO & ~AMIS_TW)
+        return;
+    amis_read(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C, address);
+    if (amis_reply_trend() & AMIS_SPEEDING_UP) // or cruising
+        fail("0x%x ignores that in a dual move: use halt", address);
+}
+
 WHOLE_COMMAND void plain_command(uint8_t command)
 {
     uint8_t address = arg_address();
@@ -216,8 +228,8 @@ WHOLE_COMMAND void plain_command(uint8_t command)
     if (command == AMIS_GOTO_SECURE)
         amis_for_each(address, check_secure, NULL);
     amis_write(command, AMIS_GENERAL, address, NULL);
-    if (command == AMIS_RESET_POSITION)
-        amis_for_each(address, check_zero, NULL);
+    if (command == AMIS_RESET_POSITION || command == AMIS_SOFT_STOP)
+        amis_for_each(address, command == AMIS_SOFT_STOP ? check_stop : check_zero, NULL);
 }
 
 WHOLE_COMMAND void go_to_secure(void)

@@ -27,7 +27,7 @@ uint16_t arg_number(const FLASH struct number_range *range);
     (__extension__({                                                                               \
         static const FLASH struct {                                                                \
             struct number_range range;                                                             \
-            char name[sizeof what];                                                                \
+            char name[sizeof(what)];                                                               \
         } kind_ = {{least, most}, what};                                                           \
         arg_number(&kind_.range);                                                                  \
     }))

@@ -7,6 +7,7 @@
 
 #include "firmware/bridge/say.h"
 
+// From BUS_PA on, the other end may send while we do.
 enum bus { BUS_NONE, BUS_SWAN, BUS_LIN, BUS_LIN_LISTEN, BUS_MODBUS, BUS_IMOTION, BUS_PA, BUS_UART };
 
 extern volatile uint8_t open_bus;

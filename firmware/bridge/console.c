@@ -122,7 +122,7 @@ static void run_line(void)
 
 OUT_OF_LINE static void try_line(void)
 {
-    if (!setjmp(after_command))
+    if (!__builtin_setjmp(after_command))
         run_line();
     bus_command_ends();
 }

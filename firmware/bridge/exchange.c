@@ -8,14 +8,15 @@
 #include "hal/port.h"
 
 volatile struct exchange exchange;
+struct exchange_reply exchange_reply;
 
 void exchange_receive(uint8_t byte, bool damaged)
 {
     uint16_t count = exchange.count;
     if (HAS_BRIDGE_UART && !exchange.listening)
         exchange.missed++;
-    // Only the modem talks while we do. On any other wire that is our own echo.
-    if (!exchange.listening || (exchange.to_send && open_bus != BUS_PA))
+    // On one wire, what comes while we send is our own echo.
+    if (!exchange.listening || (exchange.to_send && open_bus < BUS_PA))
         return;
     exchange.activity++;
     if (count == EXCHANGE_MOST_BYTES)
@@ -54,21 +55,28 @@ void exchange_listen(void)
     exchange.listening = true;
 }
 
-enum exchange_result exchange_await(uint16_t timeout_ms, uint16_t grace_ms)
+enum exchange_result exchange_await(uint16_t timeout_ms, uint16_t grace_ms, exchange_sieve *sieve)
 {
-    uint16_t since_ms = clock_ms(), waited_ms = 0;
-    for (; !exchange.activity && waited_ms <= timeout_ms + grace_ms; bus_wait())
+    uint16_t since_ms = clock_ms(), waited_ms, start = 0, count = 0;
+    uint8_t seen = 0;
+    do {
+        bus_wait();
         waited_ms = clock_since_ms(since_ms);
-
-    for (uint8_t seen = 0; exchange.activity != seen && exchange.count != EXCHANGE_MOST_BYTES;) {
-        seen = exchange.activity;
-        bus_rest_ms(exchange.silence_ms);
-    }
+        while (exchange.activity != seen && count != EXCHANGE_MOST_BYTES) {
+            seen = exchange.activity;
+            count = exchange.count;
+            bus_rest_ms(exchange.silence_ms);
+        }
+        if (sieve)
+            start += sieve(workspace.bytes + start, count - start);
+    } while (start == count && waited_ms <= timeout_ms + grace_ms);
     exchange.listening = false;
-    return !exchange.count                         ? EXCHANGE_SILENCE
-           : exchange.count == EXCHANGE_MOST_BYTES ? EXCHANGE_BABBLE
-           : waited_ms > timeout_ms                ? EXCHANGE_LATE
-                                                   : EXCHANGE_REPLY;
+    exchange_reply = (struct exchange_reply){workspace.bytes + start, count - start,
+                                             exchange.damaged_end > start};
+    return count == EXCHANGE_MOST_BYTES ? EXCHANGE_BABBLE
+           : start == count             ? EXCHANGE_SILENCE
+           : waited_ms > timeout_ms     ? EXCHANGE_LATE
+                                        : EXCHANGE_REPLY;
 }
 
 void exchange_check(enum exchange_result result, uint16_t timeout_ms)
@@ -79,4 +87,9 @@ void exchange_check(enum exchange_result result, uint16_t timeout_ms)
         fail("late reply: it came after the time-out of %u ms", timeout_ms);
     if (result != EXCHANGE_REPLY)
         fail("the wire never falls silent: is the rate wrong?");
+}
+
+OUT_OF_LINE void exchange_fail_unfitting(void)
+{
+    fail_unfitting(exchange_reply.bytes, exchange_reply.length);
 }

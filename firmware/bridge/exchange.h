@@ -17,6 +17,13 @@ extern volatile struct exchange {
     uint8_t silence_ms; // that ends a reply
 } exchange;
 
+// What exchange_await() has found.
+extern struct exchange_reply {
+    const uint8_t *bytes;
+    uint16_t length;
+    bool is_damaged;
+} exchange_reply;
+
 enum exchange_result {
     EXCHANGE_REPLY,
     EXCHANGE_SILENCE,
@@ -27,11 +34,14 @@ enum exchange_result {
 // Fails if the wire is held low. Otherwise returns, listening, when the last stop bit has gone.
 void exchange_send(uint16_t length);
 void exchange_listen(void);
-// Waits `timeout_ms` for a first byte, `grace_ms` more to see whether it is only late, and
-// then until the wire has been silent.
-enum exchange_result exchange_await(uint16_t timeout_ms, uint16_t grace_ms);
+// Says how many of these bytes, from the first on, are no part of the reply.
+typedef uint16_t exchange_sieve(const uint8_t *bytes, uint16_t count);
+// Waits `timeout_ms` for a first byte, `grace_ms` more to see whether it is only late, and then
+// until the wire has been silent. If the sieve leaves nothing of that, the wait goes on.
+enum exchange_result exchange_await(uint16_t timeout_ms, uint16_t grace_ms, exchange_sieve *sieve);
 // Fails with the cause, unless it is EXCHANGE_REPLY.
 void exchange_check(enum exchange_result result, uint16_t timeout_ms);
+_Noreturn void exchange_fail_unfitting(void);
 
 static inline int16_t exchange_next_byte(void)
 {

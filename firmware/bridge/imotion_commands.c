@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/exchange.h"
@@ -8,7 +10,6 @@
 enum { TIMEOUT_MS = 25, LATE_GRACE_MS = 200 };
 
 static bool low_first;
-static uint8_t *reply;
 
 WHOLE_COMMAND void open_line(void)
 {
@@ -20,7 +21,13 @@ WHOLE_COMMAND void open_line(void)
     low_first = little_endian;
 }
 
-// It opens the line by itself, at the note's settings. Stray bytes before the flag are passed over.
+static uint16_t pass_over(const uint8_t *bytes, uint16_t count)
+{
+    const uint8_t *flag = memchr(bytes, IMOTION_REPLY_FLAG, count);
+    return flag ? (uint16_t)(flag - bytes) : count;
+}
+
+// It opens the line by itself, at the note's settings.
 static void perform(struct imotion_state *state, uint8_t command, uint16_t first, uint16_t second)
 {
     args_end();
@@ -28,20 +35,21 @@ static void perform(struct imotion_state *state, uint8_t command, uint16_t first
         bus_open(BUS_IMOTION, IMOTION_BAUD, PORT_8_BITS);
     imotion_make_request(workspace.bytes, command, first, second);
     exchange_send(IMOTION_FRAME_BYTES);
-    exchange_check(exchange_await(TIMEOUT_MS, LATE_GRACE_MS), TIMEOUT_MS);
+    exchange_check(exchange_await(TIMEOUT_MS, LATE_GRACE_MS, pass_over), TIMEOUT_MS);
 
-    uint16_t left = exchange.count;
-    for (reply = workspace.bytes; left && *reply != IMOTION_REPLY_FLAG; left--)
-        reply++;
-    if (left < IMOTION_FRAME_BYTES)
+    const uint8_t *reply = exchange_reply.bytes;
+    if (exchange_reply.length < IMOTION_FRAME_BYTES)
         fail("the reply stopped short");
-    if (exchange.damaged_end > (uint16_t)(reply - workspace.bytes))
+    if (exchange_reply.is_damaged)
         fail("a bad stop bit in the reply");
     enum imotion_verdict verdict = imotion_read_reply(state, reply, low_first);
     if (verdict == IMOTION_ERROR_FRAME)
         fail("the drive heard a wrong checksum");
     if (verdict != IMOTION_GOOD)
         fail("wrong checksum in the reply");
+    // A drive may send its last reply again. One about a register has its command in the middle.
+    if (reply[3] != command && (reply[3] >= IMOTION_READ || command >= IMOTION_READ))
+        exchange_fail_unfitting();
 }
 
 WHOLE_COMMAND void command_drive(uint8_t command, uint16_t speed)
@@ -73,9 +81,7 @@ WHOLE_COMMAND void access_register(void)
     bool writing = args_left();
     uint8_t command = writing ? IMOTION_WRITE : IMOTION_READ;
     perform(&unused, command, address, writing ? arg_value() : 0);
-    // A drive may answer a command that it does not know with its last status.
-    if (reply[3] != command)
-        fail_unfitting(reply, IMOTION_FRAME_BYTES);
+    const uint8_t *reply = exchange_reply.bytes;
     if (reply[4])
         fail("the node refuses: exception %u", reply[4]);
     say_register(address, imotion_word(reply + 1));

@@ -67,7 +67,9 @@ enum lin_outcome lin_ask(uint8_t nad, uint8_t service, const uint8_t *parameters
     enum lin_outcome outcome = HAS_BRIDGE_LONG_LIN && count > LIN_MOST_PARAMETERS
                                    ? send_long(nad, service, parameters, count)
                                    : send_frame(head, sizeof head, parameters, count);
-    if (outcome != LIN_GOOD || nad == LIN_NAD_FUNCTIONAL)
+    // No node answers a functional request, so one that is of no use without an answer must fail.
+    if (outcome != LIN_GOOD || (nad == LIN_NAD_FUNCTIONAL && service != LIN_READ_REGISTER &&
+                                service < LIN_ASSIGN_NAD && count <= LIN_MOST_PARAMETERS))
         return outcome;
     // These two may be answered under the node's new address, or its first one.
     bool moves = service == LIN_CHANGE_NAD_IF || service == LIN_ASSIGN_NAD;

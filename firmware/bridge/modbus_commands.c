@@ -2,7 +2,6 @@
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/exchange.h"
 #include "firmware/fan/registers.h"
-#include "hal/clock.h"
 #include "hal/port.h"
 #include "proto/modbus/longwell.h"
 #include "proto/modbus/master.h"
@@ -14,9 +13,6 @@ static uint16_t timeout_ms = 100;
 
 // Of the exchange under way.
 static struct modbus_request request;
-static const uint8_t *reply;
-static uint16_t reply_length;
-static bool reply_is_damaged;
 static uint8_t other_unit; // that has answered instead
 
 WHOLE_COMMAND void open_line(void)
@@ -36,25 +32,14 @@ WHOLE_COMMAND void set_timeout(void)
     timeout_ms = ms;
 }
 
-// Another unit's frames are passed over for as long as there is time.
-static enum exchange_result await_reply(uint16_t grace_ms)
+// Other units' frames, and noise. What is as long as a reply is no noise, but may be a collision.
+static uint16_t pass_over(const uint8_t *bytes, uint16_t count)
 {
-    uint16_t start_ms = clock_ms();
-    for (uint16_t waited_ms = 0;; exchange_listen()) {
-        enum exchange_result result = exchange_await(timeout_ms - waited_ms, grace_ms);
-        uint16_t count = exchange.count;
-        uint16_t foreign = modbus_master_foreign_bytes(&request, workspace.bytes, count);
-        reply = workspace.bytes + foreign;
-        reply_length = count - foreign;
-        reply_is_damaged = exchange.damaged_end > foreign;
-        if (reply_length || result != EXCHANGE_REPLY)
-            return result;
-        if (count > MODBUS_CRC_BYTES)
-            other_unit = workspace.bytes[MODBUS_AT_ADDRESS];
-        waited_ms = clock_since_ms(start_ms);
-        if (waited_ms > timeout_ms)
-            return EXCHANGE_SILENCE;
-    }
+    enum { SHORTEST_REPLY_BYTES = 5 };
+    uint16_t foreign = modbus_master_foreign_bytes(&request, bytes, count, &other_unit);
+    if (count - foreign > MODBUS_CRC_BYTES)
+        return foreign;
+    return count < SHORTEST_REPLY_BYTES || other_unit ? count : 0;
 }
 
 static void send(void)
@@ -63,16 +48,17 @@ static void send(void)
     exchange_send(modbus_master_build(&request, workspace.bytes));
 }
 
-// A glitch may follow the reply too.
+// Glitches may follow the reply too.
 OUT_OF_LINE static enum modbus_verdict judge(void)
 {
-    uint16_t length = reply_length;
-    if (length && modbus_is_glitch(reply[length - 1])) {
-        enum modbus_verdict verdict = modbus_master_judge(&request, reply, length - 1);
+    const uint8_t *reply = exchange_reply.bytes;
+    for (uint16_t length = exchange_reply.length; length && modbus_is_glitch(reply[--length]);) {
+        enum modbus_verdict verdict = modbus_master_judge(&request, reply, length);
         if (verdict == MODBUS_REPLY_GOOD || verdict >= MODBUS_REPLY_EXCEPTION)
             return verdict;
     }
-    return reply_is_damaged ? MODBUS_REPLY_BAD_CRC : modbus_master_judge(&request, reply, length);
+    return exchange_reply.is_damaged ? MODBUS_REPLY_BAD_CRC
+                                     : modbus_master_judge(&request, reply, exchange_reply.length);
 }
 
 // Returns false for a reply that agrees, but has no value.
@@ -83,17 +69,17 @@ static bool perform(void)
         bus_pause_ms(BROADCAST_TURNAROUND_MS);
         return true;
     }
-    enum exchange_result result = await_reply(LATE_GRACE_MS);
+    enum exchange_result result = exchange_await(timeout_ms, LATE_GRACE_MS, pass_over);
     if (result == EXCHANGE_SILENCE && other_unit)
         fail("the reply came from unit %u", other_unit);
     exchange_check(result, timeout_ms);
 
-    uint8_t code = reply[MODBUS_AT_DATA];
+    uint8_t code = exchange_reply.bytes[MODBUS_AT_DATA];
     enum modbus_verdict verdict = judge();
     if (verdict == MODBUS_REPLY_CUT || verdict == MODBUS_REPLY_BAD_CRC)
         fail("%{the reply stopped short|wrong CRC: noise, or a collision of two nodes|"
              "parity or framing error: a collision of two nodes, or the wrong format}",
-             verdict - MODBUS_REPLY_CUT + reply_is_damaged);
+             verdict - MODBUS_REPLY_CUT + exchange_reply.is_damaged);
     if (verdict == MODBUS_REPLY_EXCEPTION)
         fail("exception %u: %{unknown|illegal function|illegal address|illegal value|"
              "device failure|acknowledge|busy}",
@@ -102,7 +88,7 @@ static bool perform(void)
         fail("Longwell code %u: %{false command|out of range}", code,
              code == LONGWELL_OUT_OF_RANGE);
     if (verdict != MODBUS_REPLY_GOOD && verdict != MODBUS_REPLY_NO_VALUE)
-        fail_unfitting(reply, reply_length);
+        exchange_fail_unfitting();
     return verdict == MODBUS_REPLY_GOOD;
 }
 
@@ -123,7 +109,7 @@ WHOLE_COMMAND void read_with(uint8_t function)
         return;
     }
     for (uint8_t i = 0; i < request.word || !i; i++)
-        say_register(request.address + i, modbus_master_value(&request, reply, i));
+        say_register(request.address + i, modbus_master_value(&request, exchange_reply.bytes, i));
 }
 
 WHOLE_COMMAND void read_holding(void)
@@ -170,7 +156,7 @@ OUT_OF_LINE static enum presence probe(uint16_t address)
 {
     request.address = address;
     send();
-    if (await_reply(0) == EXCHANGE_SILENCE || !reply_length)
+    if (exchange_await(timeout_ms, 0, pass_over) == EXCHANGE_SILENCE)
         return ABSENT;
     enum modbus_verdict verdict = judge();
     return verdict == MODBUS_REPLY_CUT || verdict == MODBUS_REPLY_BAD_CRC ? SHARED : PRESENT;
@@ -221,8 +207,8 @@ WHOLE_COMMAND void show_fan(void)
     for (uint8_t i = 0; i < READINGS; i++) {
         request.address = addresses[i];
         if (!perform())
-            fail_unfitting(reply, reply_length);
-        values[i] = modbus_master_value(&request, reply, 0);
+            exchange_fail_unfitting();
+        values[i] = modbus_master_value(&request, exchange_reply.bytes, 0);
     }
     say("speed %u rpm, set %u rpm\nsupply %u V, ", values[RPM], values[SET_RPM], values[VOLTS]);
     say("current %u ADC counts\ntemperature %t C\nfaults: ", values[CURRENT],

@@ -151,7 +151,7 @@ WHOLE_COMMAND void scan(void)
         if (pa_packets.count == earlier)
             continue;
         if (!take_whole_packet(earlier)) {
-            say("# a wrong CRC when %u was asked\n", station);
+            say("# wrong CRC at %u\n", station);
         } else if (packet.bytes[2] == station) {
             say("station %u\n", station);
             found++;

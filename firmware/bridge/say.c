@@ -122,11 +122,11 @@ OUT_OF_LINE void say_0(text format)
     say_1(format, 0);
 }
 
-jmp_buf after_command;
+void *after_command[5];
 
-void end_command(void)
+OUT_OF_LINE void end_command(void)
 {
-    longjmp(after_command, 1);
+    __builtin_longjmp(after_command, 1);
 }
 
 OUT_OF_LINE void fail_3(text format, uintptr_t a, uintptr_t b, uintptr_t c)

@@ -5,11 +5,10 @@
 //   %{a|b|c} the choice that the argument numbers from 0; nothing if there is none
 #pragma once
 
-#include <setjmp.h>
-
 #include "firmware/bridge/text.h"
 
-extern jmp_buf after_command;
+// For the compiler's own setjmp, which takes far less flash than the C library's.
+extern void *after_command[5];
 
 // Three arguments at most. They go in registers: as variadic calls, these would take 1 KB more.
 #define say(format, ...) SAY_CALL(say, TEXT(format), ##__VA_ARGS__)

@@ -31,7 +31,7 @@ WHOLE_COMMAND void send_bytes(void)
     uint16_t count = arg_bytes(workspace.bytes, 1, MOST_SENT_BYTES);
     args_end_on(BUS_UART);
     exchange_send(count);
-    enum exchange_result result = exchange_await(REPLY_TIMEOUT_MS, 0);
+    enum exchange_result result = exchange_await(REPLY_TIMEOUT_MS, 0, NULL);
     if (result == EXCHANGE_BABBLE)
         exchange_check(result, 0);
     if (exchange.damaged_end)
@@ -49,7 +49,7 @@ WHOLE_COMMAND void listen_to_line(void)
         if (!exchange.count)
             continue;
         uint32_t began = clock_cycles();
-        exchange_await(0, 0);
+        exchange_await(0, 0, NULL);
         exchange.missed = 0;
         listen_say_time(began);
         say_heard();

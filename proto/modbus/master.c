@@ -67,13 +67,15 @@ enum modbus_verdict modbus_master_judge(const struct modbus_request *request, co
 }
 
 uint16_t modbus_master_foreign_bytes(const struct modbus_request *request, const uint8_t *frame,
-                                     uint16_t length)
+                                     uint16_t length, uint8_t *other_unit)
 {
     uint16_t foreign = 0, crc = CRC_MODBUS_START;
     for (uint16_t at = 0; at < length; at++) {
         if (at == foreign && frame[at] == request->unit)
             break;
         crc = crc_modbus(crc, frame[at]);
+        if (crc == 0)
+            *other_unit = frame[foreign];
         if (crc == 0 || (at == foreign && modbus_is_glitch(frame[at]))) {
             foreign = at + 1;
             crc = CRC_MODBUS_START;

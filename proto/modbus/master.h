@@ -30,9 +30,9 @@ uint8_t modbus_master_build(const struct modbus_request *request, uint8_t *frame
 enum modbus_verdict modbus_master_judge(const struct modbus_request *request, const uint8_t *frame,
                                         uint16_t length);
 // How many bytes at the start are no reply to this: another unit's frames, and the 0x00 or 0xFF of
-// a driver that switches.
+// a driver that switches. Where there is such a frame, it sets `other_unit`.
 uint16_t modbus_master_foreign_bytes(const struct modbus_request *request, const uint8_t *frame,
-                                     uint16_t length);
+                                     uint16_t length, uint8_t *other_unit);
 // A value out of a good reply to a read.
 uint16_t modbus_master_value(const struct modbus_request *request, const uint8_t *frame,
                              uint8_t index);

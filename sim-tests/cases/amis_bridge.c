@@ -146,6 +146,12 @@ TEST(a_command_that_the_node_would_ignore_waits_or_fails_with_the_cause)
     expect_ok("amis dual 0x70 7 2 160 80");
     expect_ok("wait 3000");
     assert_int_equal(node(1)->stepper->position, 80);
+    expect_ok("amis dual 0x70 7 2 16000 15000");
+    expect_error("amis stop 0x70", "ignores that in a dual move");
+    expect_error("amis stop 0x33", "no response");
+
+    boot(0);
+    expect_error("amis move all 320", "no response");
 }
 
 // Pointer 8 is the preparing frame's, and 0x1A is Table 28's identifier for it.

@@ -108,6 +108,9 @@ TEST(long_and_functional_requests_reach_a_fan)
     assert_string_equal(ask("lin diag 1 2e 00 c9 01 f4 07 d0 00 64 00 03 00 05"),
                         "01 03 6e 00 c9 ff ff ff\nok\n");
     expect_ok("lin set 0x7e 206 6");
+    EACH(text, command, "id 126", "get 126 0", "nad 126 9", "save 126",
+         "diag 126 2e 00 64 00 01 05 dc")
+        expect_error(format("lin %s", command), "no response");
     assert_string_equal(
         ask("lin diag 1 22 00 ca 00 cd 00 ce"),
         "01 10 0d 62 00 ca 07 d0\n01 21 00 cd 00 05 00 ce\n01 22 00 06 ff ff ff ff\nok\n");

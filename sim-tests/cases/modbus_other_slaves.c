@@ -1,5 +1,6 @@
 // The bridge as the master of Modbus slaves that are not ours.
 #include <modbus/modbus.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -106,13 +107,43 @@ TEST(passes_over_another_units_reply_and_a_drivers_glitch)
     typedef struct script row;
     boot(serve_by_script);
     EACH(row, wire, {OTHERS, 0.3, RIGHT}, {OTHERS, 10, RIGHT}, {OTHERS, 60, RIGHT},
-         {"00", 0, RIGHT}, {"FF", 20, RIGHT}, {RIGHT, 0, "00"}, {RIGHT, 1, "FF"}) {
+         {"00", 0, RIGHT}, {"FF", 20, RIGHT}, {RIGHT, 0, "00"}, {RIGHT, 1, "FF"},
+         {RIGHT, 0, "00 FF"}, {"FE", 40, RIGHT}) {
         script = wire;
         assert_string_equal(ask("modbus read 129 0"), "0: 7 (0x0007)\nok\n");
     }
+    script = (row){"", 200, "00"};
+    expect_error("modbus read 129 0", "no reply");
+    script = (row){"FE", 0, ""};
+    assert_string_equal(ask("modbus scan 129 129"), "0 found\nok\n");
     script = (row){OTHERS, 0, ""};
     expect_error("modbus read 129 0", "the reply came from unit 5");
     assert_string_equal(ask("modbus scan 129 129"), "0 found\nok\n");
+}
+
+TEST(a_collision_that_leaves_mostly_zeros_is_not_taken_for_noise)
+{
+    boot(serve_by_script);
+    EACH(text, garbled, "00 00 00 82 00", "00 00 00 00 00", "FF FF 00 FF FF 12") {
+        script = (struct script){garbled, 0, ""};
+        assert_null(strstr(ask("modbus read 129 0"), "no reply"));
+        expect_error("modbus scan 129 129", "several nodes have address 129");
+    }
+    script = (struct script){"FF", 0, OTHERS};
+    expect_error("modbus read 129 0", "the reply came from unit 5");
+}
+
+TEST(is_not_deaf_while_it_looks_through_a_long_frame)
+{
+    uint8_t zeros[250] = {0};
+    static char longest[800];
+    strcpy(longest, with_crc(format("05 03 FA %s", hex_text(zeros, sizeof zeros))));
+    boot(serve_by_script);
+    expect_ok("modbus timeout 1000");
+    for (double ms = 4; ms < 12; ms += rounds(1500, 100) / 1000.0) {
+        script = (struct script){longest, ms, RIGHT};
+        assert_string_equal(ask("modbus read 129 0"), "0: 7 (0x0007)\nok\n");
+    }
 }
 
 TEST(understands_longwells_correct_code_to_a_read)

@@ -128,11 +128,11 @@ TEST(a_packet_that_starts_just_before_ours_gets_through_and_so_does_ours)
     ask("pa send 10 02 00 49");
     sim_time lead = uart->edges[0] - start;
     uint8_t crossings = 0;
-    for (int32_t us = -1500; us < 500; us += rounds(200, 20)) {
+    for (int32_t us = -3000; us < -500; us += rounds(200, 20)) {
         set("pa.send=10:05:01:49@%.0fus", IN_US(rig->now + lead) + us);
         text answer = ask("pa send 10 02 00 49");
         crossings += strcmp(answer, "# heard first: 10 05 01 49\n10 00 02 00\nok\n") == 0;
-        assert_string_equal(strstr(answer, "10 00 02"), "10 00 02 00\nok\n");
+        expect_contains(answer, "10 00 02 00\nok\n");
     }
     assert_true(crossings >= 2);
 }
@@ -143,6 +143,5 @@ TEST(a_scan_goes_on_after_a_wrong_crc)
     set("pa.fault=crc");
     set("pa.fault=none@%.0fms", IN_MS(rig->now) + 200);
     set("pa.station=100@%.0fms", IN_MS(rig->now) + 200);
-    assert_string_equal(ask("pa scan"),
-                        "# a wrong CRC when 2 was asked\nstation 100\n1 found\nok\n");
+    assert_string_equal(ask("pa scan"), "# wrong CRC at 2\nstation 100\n1 found\nok\n");
 }

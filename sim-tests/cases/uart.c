@@ -71,3 +71,17 @@ TEST(listen_prints_each_burst)
     expect_contains(lines, " 01 02 03\n");
     expect_contains(lines, " ff\nok\n");
 }
+
+TEST(a_reply_may_begin_while_the_request_goes_out)
+{
+    struct sender *device = boot();
+    line = (struct serial_format){9600, PARITY_NONE, 1};
+    expect_ok("uart open 9600");
+    const struct trace *tx = probe("uart_tx");
+    type("uart send 01 02 03 04 05 06 07 08\r");
+    while (!tx->count)
+        run(US(10));
+    send_later(device, 0.5, "A1 A2 A3 A4 A5 A6 A7 A8");
+    expect_contains(screen(), "\na1 a2 a3 a4 a5 a6 a7 a8\nok\n");
+    assert_string_equal(heard(tx, 0, NEVER, 9600), "01 02 03 04 05 06 07 08");
+}

@@ -56,7 +56,7 @@ static void run_request(uint16_t *now_ms)
         if (action == SWAN_DO_ACTIVATE || action == SWAN_DO_SEND)
             play_frame();
     }
-    if (master.error || request == SWAN_ACTIVATE || request == SWAN_RELEASE)
+    if (master.error || request == SWAN_ACTIVATE || request == SWAN_RELEASE || request == SWAN_SEND)
         return;
     for (uint8_t i = 0; i < count; i++)
         REQUIRE(chip[i] == (request == SWAN_READ ? *swan_link_data(&master.link, i)

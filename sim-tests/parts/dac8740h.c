@@ -18,7 +18,7 @@ struct modem {
     struct serial_format format;
     struct sender *uart, *line;
     struct driver *rts, *cd;
-    struct event next_octet, jabber, jabber_over, station_octet;
+    struct event next_octet, jabber, jabber_over, station_octet, send_again;
 
     uint8_t start[START_BYTES], start_count;
     bool inverted, sending, jabbering, receiving;
@@ -49,6 +49,10 @@ static void on_station_octet(void *context)
 {
     struct modem *modem = context;
     uint8_t octets = 1;
+    if (modem->sending) {
+        event_after(&modem->station_octet, OCTET_TIME); // a station waits for a free line
+        return;
+    }
     if (!modem->receiving) {
         manchester_symbols(modem->line, PREAMBLE START_DELIMITER, false);
         for (uint16_t i = 0; i < modem->reply_count; i++)
@@ -97,7 +101,10 @@ static void station_hears(struct modem *modem, const uint8_t *packet, uint16_t c
 static void on_send_key(void *context)
 {
     struct modem *modem = context;
-    station_sends(modem, modem->to_send.data, modem->to_send.count);
+    if (modem->count || modem->receiving || modem->station_octet.queued)
+        event_after(&modem->send_again, OCTET_TIME);
+    else
+        station_sends(modem, modem->to_send.data, modem->to_send.count);
 }
 
 static void end_packet(struct modem *modem)
@@ -202,6 +209,7 @@ void dac8740h_add(struct net *uart_in, struct net *uart_out, struct net *rts, st
     event_init(&modem->jabber, rig, on_jabber, modem);
     event_init(&modem->jabber_over, rig, on_jabber_over, modem);
     event_init(&modem->station_octet, rig, on_station_octet, modem);
+    event_init(&modem->send_again, rig, on_send_key, modem);
     receiver_new(uart_in, &modem->format, on_byte, modem);
     update_pins(modem);
 
