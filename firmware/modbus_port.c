@@ -101,8 +101,10 @@ void modbus_port_reply(void)
 bool modbus_port_is_pressed(void)
 {
     uint32_t due;
+    if (modbus_slave.state != MODBUS_RECEIVING)
+        return false;
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
-        if (modbus_slave.state != MODBUS_RECEIVING || modbus_slave.crc != 0)
+        if (modbus_slave.crc != 0)
             return false;
         due = modbus_slave_due(&modbus_slave);
     }

@@ -54,6 +54,14 @@ void modbus_slave_set_timing(struct modbus_slave *slave, uint16_t ticks_per_ms, 
 // For interrupt context. True if this byte may have completed a frame.
 bool modbus_slave_receive(struct modbus_slave *slave, uint8_t byte, bool damaged, uint32_t now);
 
+// A frame with our address that begins while our reply waits is the reply of a unit that shares the
+// address. To answer its echo of a write would never end.
+static inline bool modbus_slave_hears_twin(const struct modbus_slave *slave, uint8_t state,
+                                           uint8_t first_byte)
+{
+    return state >= MODBUS_REPLY_READY && first_byte == slave->address;
+}
+
 // The CRC is worked out on the way, so that a long reply starts as soon as a short one.
 // Fed its own low byte, a CRC shifts its high byte down, ready to go next.
 static inline int16_t modbus_slave_next_byte(struct modbus_slave *slave)

@@ -29,7 +29,7 @@ static bool is_long_enough(const uint8_t *request, uint16_t length)
     case MODBUS_DIAGNOSTICS:
         return length >= USUAL_BYTES && length % 2 == 0;
     default:
-        return length >= USUAL_BYTES;
+        return length >= USUAL_BYTES || request[MODBUS_AT_FUNCTION] > MODBUS_WRITE_ONE;
     }
 }
 
@@ -77,7 +77,8 @@ bool modbus_tolerance_receive(struct modbus_tolerance *tolerance, struct modbus_
         slave->serve_ticks = tolerance->gap_ticks;
         slave->length = 0;
         slave->crc = tolerance->crc_past_zero = CRC_MODBUS_START;
-        slave->damaged = tolerance->is_whole = false;
+        slave->damaged = modbus_slave_hears_twin(slave, state, byte);
+        tolerance->is_whole = false;
     } else if (slave->frame[0] == 0) {
         tolerance->crc_past_zero = crc_modbus(tolerance->crc_past_zero, byte);
     }

@@ -87,6 +87,13 @@ TEST(a_glitch_after_a_request_costs_it_nothing)
     }
 }
 
+TEST(a_glitch_after_a_short_request_does_not_cost_it_its_exception)
+{
+    boot_at((rate){2, 9600}, 129);
+    modbus_queue(ours("11"));
+    assert_string_equal(modbus_raw("FF"), ours("91 01"));
+}
+
 // One frame in 256 has a CRC that ends in 0x00, and so looks whole a byte too soon.
 TEST(a_request_that_ends_as_a_glitch_does_is_served_on_time)
 {
@@ -187,8 +194,8 @@ TEST(two_fans_at_one_address_do_not_answer_each_other)
     expect_ok("modbus write 129 240 30");
     set("node2.chip.power=1");
     run(MS(100));
-    EACH(uint16_t, address, 0, 99) {
-        ask("modbus read 129 %u", address);
+    EACH(text, command, "read 129 0", "read 129 99", "write 129 101 1000", "write 129 0xd085 900") {
+        ask("modbus %s", command);
         run(MS(300));
         assert_true(net("rs485")->changed_at < rig->now - MS(200));
     }

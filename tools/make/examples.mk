@@ -6,6 +6,7 @@ sources_lin-master := proto/lin/master.c proto/carry_sum.c hal/port_a.c hal/cloc
 flags_lin-master := -DPORT_A_SENDS_BREAKS
 sources_framer := proto/imotion/framer.c hal/port_a.c hal/clock.c
 sources_modbus-slave := $(MODBUS_SLAVE) hal/clock.c
+flags_modbus-slave := -DPORT_A_IS_ALWAYS_RS485=1
 
 .PHONY: examples
 examples: $(EXAMPLES:%=$(OUT)/examples/%.hex) ## the smallest LIN slave, LIN master and Modbus slave
