@@ -25,7 +25,7 @@ static const FLASH struct framer_config config = {
 static struct framer framer;
 static struct imotion_state drive;
 static uint16_t least_speed, commanded_speed, commanded_rpm;
-static bool low_first, slipped;
+static bool low_first, slipped, commanded_to_stop;
 static volatile bool heard, commanded, wants_register;
 static uint8_t register_request[IMOTION_FRAME_BYTES];
 
@@ -120,6 +120,7 @@ static void follow_drive(void)
         register_write(REGISTER_ADDRESS(target), rpm, true);
     commanded_speed = state.speed;
     commanded_rpm = rpm;
+    commanded_to_stop = !state.motor_on;
 }
 
 // The status says what the fan does, whoever has made it do so.
@@ -127,8 +128,8 @@ static void follow_fan(void)
 {
     bool on = fan.state != STATE_STOPPED && fan.state != STATE_SWAN;
     uint16_t rpm = fan.set_rpm ? fan.set_rpm : fan.rpm;
-    bool as_commanded =
-        on ? fan.mode == MODE_RPM && fan.set_rpm && fan.target == commanded_rpm : !rpm;
+    bool as_commanded = on ? fan.mode == MODE_RPM && fan.set_rpm && fan.target == commanded_rpm
+                           : commanded_to_stop && !rpm;
     uint16_t speed = as_commanded ? commanded_speed : speed_of(rpm);
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
         if (!commanded)
@@ -159,7 +160,8 @@ void imotion_node_poll(void)
         heard = false;
         fan_heard_master();
     }
-    if (framer_state(&framer) != FRAME_START) {
+    // Replies have no delay to wait for. A half frame must time out before the clock wraps.
+    if (fan_status_is_new()) {
         port_a_hold(true);
         framer_poll(&framer, clock_ms(), port_a_is_sending());
         port_a_hold(false);

@@ -186,3 +186,34 @@ TEST(a_status_that_the_drive_sends_again_is_no_registers_value)
     ask("imotion start 1000");
     expect_error("imotion reg 101", "does not fit the request");
 }
+
+TEST(the_bridge_waits_past_a_stray_byte_and_takes_no_registers_value_for_a_status)
+{
+    console_power_up("nano/bridge");
+    line = (struct serial_format){115200, PARITY_NONE, 1};
+    struct sender *device = sender_new(board->uart_rx, "the drive");
+    tx = probe("uart_tx");
+    EACH(bool, fits, true, false) {
+        sim_time from = rig->now;
+        type("imotion status\r");
+        while (trace_count(tx, from, NEVER) < 10)
+            run(US(100));
+        sender_hold(device, true, MS(1));
+        sender_bytes(device, &line, hex("00").data, 1);
+        sender_hold(device, true, MS(9));
+        sender_bytes(device, &line,
+                     hex(fits ? "5A 03 E8 01 01 00 B9" : "5A DC 05 52 00 00 73").data, 7);
+        expect_contains(screen(), fits ? "speed 1000, motor on" : "does not fit the request");
+    }
+}
+
+TEST(a_fan_that_was_stopped_through_its_registers_says_speed_0)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-imotion.elf");
+    set("node1.fan.tau=0.2");
+    run(MS(100));
+    EACH(text, command, "imotion start 1229", "wait 1000", "imotion reg 100 0", "wait 3000")
+        ask("%s", command);
+    assert_string_equal(ask("imotion status"), "speed 0, motor off, PFC off\nok\n");
+}
