@@ -5,6 +5,7 @@
 #include <string.h>
 #include <util/atomic.h>
 
+#include "firmware/parts.h"
 #include "hal/alarm.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
@@ -150,9 +151,17 @@ uint8_t lin_port_take_errors(void)
 void lin_port_sleep(void)
 {
     cli();
+    bool bus_is_low = HAS_WHOLE_LIN && !pin_read(PIN_RX);
     pin_write(LINE_LIN_EN, false);
     pin_write(PIN_RX, true); // a sleeping transceiver lets RXD float
     idle_power_down();
+    // On a bus that is stuck low, RXD rises as the transceiver lets go of it. That is no wake-up.
+    if (bus_is_low) {
+        cli();
+        if (pin_read(PIN_RX))
+            idle_power_down();
+        sei();
+    }
     pin_write(LINE_LIN_EN, true);
 }
 

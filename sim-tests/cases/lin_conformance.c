@@ -267,6 +267,7 @@ TEST(cases_59_60_and_61_an_idle_bus_means_sleep_after_4_to_10_s_at_either_level)
             lin_send_sleep();
             run(MS(50));
             hold(false, 10);
+            hold(true, 10);
         }
         if (idle.last == SYNC)
             lin_host_break_and_sync(host);
