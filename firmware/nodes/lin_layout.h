@@ -1,5 +1,5 @@
 // The frames of fan-lin, unless a board file defines LIN_FRAMES and LIN_SIGNALS in their place.
-// tools/board reads this; docs/lin.md says how to write your own.
+// tools/board reads this; docs/lin-frames.md says how to write your own.
 
 // clang-format off
 //        name        ID    bytes  from

@@ -38,6 +38,15 @@ TEST(the_pump_example_holds_the_speed_in_its_own_frames_and_0_stops_it)
     assert_true(board->fan->rpm < 1 && master_get(R_CAUSES) == 0);
 }
 
+TEST(the_ldfs_first_value_for_a_setting_is_its_default)
+{
+    text ldf = scratch_path("safe/fan-lin.ldf");
+    check_success(make_board("safe", TARGET "s(Safe, In, 8, 8, fail_safe_duty, 50, 0)", ldf),
+                  __FILE__, __LINE__);
+    expect_contains(shell_ok("cat %s", scratch_path("safe/fan-lin.ldf")),
+                    "Safe: 8, 200, Host, Fan;");
+}
+
 TEST(a_wrong_layout_is_told_what_is_wrong)
 {
     typedef struct {
@@ -46,7 +55,8 @@ TEST(a_wrong_layout_is_told_what_is_wrong)
     EACH(row, wrong, {FRAMES, ":4: LIN_FRAMES needs LIN_SIGNALS"},
          {FAN "LIN_FRAMES(f) f(In, 0x3C, 2, master); LIN_SIGNALS(s)", "ID '0x3C', but it must be"},
          {FAN "LIN_FRAMES(f) f(In, 1, 2); LIN_SIGNALS(s)", "where it needs frame(name, ID, bytes"},
-         {FAN "LIN_FRAMES(f) f(A, 1, 2, slave) f(B, 1, 2, master); LIN_SIGNALS(s)", "the ID of A"},
+         {TARGET "; BOARD_DEFAULTS(set) set(lin_status_pid, 0xC1)", "with Out on the ID of In"},
+         {TARGET "s(MasterReqB0, Out, 0, 8, rpm, 1, 0)", "has a meaning of its own in the LDF"},
          {FRAMES "LIN_SIGNALS(s)", "needs a target or a duty from the master"},
          {TARGET "s(B, In, 7, 2, mode, 1, 0)", ":5: LIN_SIGNALS has B, which overlaps Target"},
          {TARGET "s(B, Out, 9, 8, rpm, 1, 0)", "has B, which runs past the end of Out"},

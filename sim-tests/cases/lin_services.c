@@ -97,6 +97,20 @@ TEST(assign_nad_is_answered_at_the_ldfs_initial_nad_after_a_save)
     assert_string_equal(lin_diagnose("22 06 B2 00 FF 7F FF FF"), "22 06 F2 FE 7F 01 00 00");
 }
 
+TEST(a_factory_reset_or_a_write_undoes_what_was_assigned_and_not_saved)
+{
+    master_power_up(LIN, "nano");
+    EACH(bool, resets, true, false) {
+        lin_diagnose("01 06 B7 01 20 FF FF FF");
+        lin_diagnose("01 06 B0 FE 7F 01 00 05");
+        expect_contains(
+            lin_diagnose(resets ? "05 05 2E 00 6E 10 E1 FF" : "05 05 2E 00 F2 00 01 FF"),
+            "05 03 6E");
+        assert_string_equal(lin_diagnose(ASK_IDENTITY), IDENTITY);
+        lin_read(resets ? FAN_STATUS_ID : 0x20);
+    }
+}
+
 TEST(the_optional_services_get_the_specifications_replies)
 {
     master_power_up(LIN, "nano");

@@ -28,7 +28,7 @@ $1 == "#undef" {
 }
 
 $1 !~ /^#/ && NF && !stray {
-    stray = file ":" line ": this line is no #define"
+    stray = file ":" line ": this line is no define; does the one before lack its backslash?"
 }
 
 { line++ }

@@ -1,6 +1,8 @@
 # Prints the LIN layout as an LDF, the file from which a master's tools learn a bus.
 
 BEGIN {
+    LDF_WORDS = "^(Host|Fan|Master|Slaves|Nodes|Signals|Frames|(MasterReq|SlaveResp)(B[0-7])?|delay|ms" \
+        "|Assign(NAD|FrameId|FrameIdRange)|ConditionalChangeNAD|SaveConfiguration|DataDump|FreeFormat)$"
     # Each list goes up from 0, or for bits from the lowest. A dash is one with no meaning.
     value_names["mode"] = "stop|rpm|duty in 0.01 %|temperature curve"
     value_names["state"] = "stopped|starting|running|waiting to retry|given over to SWAN"
@@ -14,12 +16,21 @@ function sender_of(f) {
     return frame_is_ours[f] ? "Fan" : "Host"
 }
 
+# A master sends this until its application gives another, so it must leave a setting as it is.
+function initial_value(s,    name, signal) {
+    name = signal_register[s]
+    if (register_kind[name] != "SETTING")
+        return name == "constant" ? signal_offset[s] : 0
+    signal = default_of(name) < signal_offset[s] ? 0 : signal_at_value(s, default_of(name))
+    return signal < 2 ^ signal_width[s] ? signal : 2 ^ signal_width[s] - 1
+}
+
 function print_signals(    s, f, i) {
     print "Signals {"
     for (s = 1; s <= signal_count; s++) {
         f = signal_frame[s]
         printf "    %s: %d, %d, %s, %s;\n", signal_name[s], signal_width[s], \
-            (signal_register[s] == "constant" ? signal_offset[s] : 0), sender_of(f), \
+            initial_value(s), sender_of(f), \
             (frame_is_ours[f] ? "Host" : "Fan")
     }
     print "}\n\nDiagnostic_signals {"
@@ -134,7 +145,7 @@ function print_encodings(    s, name, lines, uses) {
 
 function print_ldf() {
     print "// fan-lin as it leaves the factory, on a bus of its own. The build writes this file from the"
-    print "// image's signal table; see docs/lin.md.\n"
+    print "// image's signal table; see docs/lin-frames.md.\n"
     print "LIN_description_file;\nLIN_protocol_version = \"2.1\";\nLIN_language_version = \"2.1\";"
     print "LIN_speed = 19.2 kbps;\n\nNodes {\n    Master: Host, 5 ms, 0.1 ms;\n    Slaves: Fan;\n}\n"
     print_signals()

@@ -57,7 +57,7 @@ function print_command(    s) {
         define("LIN_COMMANDED_MODE", taken_value(taken_by["mode"]))
     else
         define("LIN_COMMANDED_MODE", signal_register[s] == "duty" ? "MODE_DUTY" : "MODE_RPM")
-    if ("mode" in taken_by || !signal_offset[s])
+    if (!signal_offset[s])
         define("LIN_COMMANDED_TARGET", taken_value(s))
     else
         define("LIN_COMMANDED_TARGET", "(SIGNAL(" place_of(s) ") ? " taken_value(s) " : 0)")

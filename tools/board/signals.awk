@@ -1,4 +1,4 @@
-# Reads and checks LIN_FRAMES and LIN_SIGNALS. docs/lin.md has the rules.
+# Reads and checks LIN_FRAMES and LIN_SIGNALS. docs/lin-frames.md has the rules.
 
 # Fills cell[row, column] from a macro that is a list of calls, and returns how many there are.
 function read_rows(macro, form, cell,    rest, columns, count, field, i, row) {
@@ -13,6 +13,8 @@ function read_rows(macro, form, cell,    rest, columns, count, field, i, row) {
         count++
         if (field[1] !~ /^[A-Za-z_][A-Za-z0-9_]*$/ || field[1] in ldf_name)
             refuse(macro, "names '" field[1] "', but each name must be one word, and used once")
+        if (field[1] ~ LDF_WORDS)
+            refuse(macro, "names '" field[1] "', which has a meaning of its own in the LDF")
         ldf_name[field[1]]
         for (i = 1; i <= columns; i++)
             cell[count, i] = field[i]
@@ -23,11 +25,12 @@ function read_rows(macro, form, cell,    rest, columns, count, field, i, row) {
 function cell_number(macro, owner, what, written, from, to,    value) {
     value = whole_number(expanded(written))
     if (value == "" || value < from || value > to)
-        refuse(macro, "gives " owner " the " what " '" written "', but it must be from " from " to " to)
+        refuse(macro, "gives " owner " the " what " '" written "', but it must be a whole number from " \
+            from " to " to (what == "ID" ? ", with no parity bits and no leading 0" : ""))
     return value
 }
 
-function read_frames(    cell, f, name, taken) {
+function read_frames(    cell, f, name) {
     frame_count = read_rows("LIN_FRAMES", "frame(name, ID, bytes, master or slave)", cell)
     if (frame_count > 8)
         refuse("LIN_FRAMES", "has " frame_count " frames, and 8 is the most")
@@ -37,9 +40,6 @@ function read_frames(    cell, f, name, taken) {
         frame_bytes[f] = cell_number("LIN_FRAMES", name, "length", cell[f, 3], 1, 8)
         if (!is_among(cell[f, 4], "master slave"))
             refuse("LIN_FRAMES", "has " name " sent by '" cell[f, 4] "', but it must be master or slave")
-        if (frame_id[f] in taken)
-            refuse("LIN_FRAMES", "gives " name " the ID of " taken[frame_id[f]])
-        taken[frame_id[f]] = name
         frame_is_ours[f] = cell[f, 4] == "slave"
         if (frame_is_ours[f] && !status_frame)
             status_frame = f
@@ -108,8 +108,6 @@ function check_sent_signal(s, name) {
         refuse_signal(s, "but response_error is one bit, in one place")
     if (name == "response_error")
         error_signal = s
-    if (name == "constant" && (signal_offset[s] < 0 || signal_offset[s] >= 2 ^ signal_width[s]))
-        refuse_signal(s, "whose constant does not fit its width")
     if (register_unit[name] == "bits")
         shift_of(s)
     if (name in register_type && signal_offset[s] > most_of(name))
@@ -117,6 +115,8 @@ function check_sent_signal(s, name) {
 }
 
 function check_taken_signal(s, name) {
+    if (name == "constant")
+        return
     if (!is_among(name, "target duty mode clear_faults") && register_kind[name] != "SETTING")
         refuse_signal(s, "but a master can send only target, duty, mode, clear_faults or a setting")
     if (register_kind[name] == "SETTING" && !part["ALL_SETTINGS"])
@@ -146,6 +146,8 @@ function read_signals(    cell, s, name, f, all) {
         read_factor(s, cell[s, 6])
         signal_offset[s] = cell_number("LIN_SIGNALS", name, "offset", cell[s, 7], -32768, 65535)
         claim_bits(s, f)
+        if (cell[s, 5] == "constant" && (signal_offset[s] < 0 || signal_offset[s] >= 2 ^ signal_width[s]))
+            refuse_signal(s, "whose constant does not fit its width")
         if (frame_is_ours[f])
             check_sent_signal(s, cell[s, 5])
         else
@@ -173,11 +175,9 @@ function settle_pid(setting, f,    pid) {
         frame_id[f] = pid % 64
 }
 
-function read_layout(    names, n) {
+function read_layout(    f, taken) {
     require("LIN_FRAMES", "LIN_SIGNALS")
     require("LIN_SIGNALS", "LIN_FRAMES")
-    for (n = split("Host Fan MasterReq SlaveResp Running Configuration Diagnostics", names, " "); n; n--)
-        ldf_name[names[n]]
     read_frames()
     read_signals()
     if (!("target" in taken_by) || !status_frame)
@@ -185,7 +185,13 @@ function read_layout(    names, n) {
     command_frame = signal_frame[taken_by["target"]]
     if ("mode" in taken_by && (signal_frame[taken_by["mode"]] != command_frame ||
         signal_register[taken_by["target"]] != "target"))
-        refuse_signal(taken_by["mode"], "but a mode must be in one frame with a target")
+        refuse_signal(taken_by["mode"], "but a mode must be in one frame with a target, not with a duty")
     settle_pid("lin_command_pid", command_frame)
     settle_pid("lin_status_pid", status_frame)
+    for (f = 1; f <= frame_count; f++) {
+        if (frame_id[f] in taken)
+            refuse(has("LIN_FRAMES") ? "LIN_FRAMES" : "BOARD_DEFAULTS", \
+                "ends up with " frame_name[f] " on the ID of " taken[frame_id[f]])
+        taken[frame_id[f]] = frame_name[f]
+    }
 }
