@@ -96,8 +96,8 @@ TEST(a_wrong_call_is_refused_with_its_cause)
 static struct outcome link_with(text ballast, text settings)
 {
     text source = scratch_file("ballast.c", format("__attribute__((used)) %s;\n", ballast));
-    return shell("rm -f %s; make OUT=%s F_CPU=14745600 'flags_framer=%s -Wl,-u,ballast' %s %s",
-                 scratch_path("out/examples/framer.elf"), scratch_path("out"), source, settings,
+    return shell("rm -rf %s; make OUT=%s F_CPU=14745600 'flags_framer=%s -Wl,-u,ballast' %s %s",
+                 scratch_path("out/examples"), scratch_path("out"), source, settings,
                  scratch_path("out/examples/framer.elf"));
 }
 
