@@ -72,10 +72,14 @@ lint-small: FORCE
 	+@$(MAKE) BOARD=m88pa OUT=$(BUILD)/lint/m88pa AVR_SOURCES='$(STAND_INS)' \
 	    LINT_DEFINES=-DTACH_INTERRUPT=0 lint-avr
 
+# clang has no setjmp of its own for the AVR.
+AS_GCC := '-D__builtin_setjmp(to)=(!*(to))' '-D__builtin_longjmp(to,value)=__builtin_trap()'
+
 lint-avr: $(OUT)/profile_steps.h $(OUT)/board_parts.h
 	$(CPPCHECK) --platform=avr8 --library=tools/cppcheck.cfg $(LINT_DEFINES) \
 	    $(subst -include ,--include=,$(AVR_DEFINES)) \
 	    -D__AVR_$(subst atMEGA,ATmega,at$(shell echo $(MCU:at%=%) | tr a-z A-Z))__ \
 	    -DIMAGE_NAME='"lint"' $(AVR_SOURCES) $(call find_files,sim-tests/probes,*.c)
 	$(call tidy,$(AVR_SOURCES),--target=avr -mmcu=$(MCU) -std=gnu11 -Os -nostdlibinc \
-	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) $(LINT_DEFINES) -DIMAGE_NAME='"lint"')
+	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) $(LINT_DEFINES) -DIMAGE_NAME='"lint"' \
+	    -DMODBUS_IS_TOLERANT=1 $(AS_GCC))
