@@ -5,7 +5,6 @@
 #include <string.h>
 #include <util/atomic.h>
 
-#include "firmware/parts.h"
 #include "hal/alarm.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
@@ -26,6 +25,11 @@ enum { TIMES_FRAMES = LIN_KNOWS_SHORT_SLEEP };
 // A build that reports LIN_BAD_SYNC defines this as 1.
 #ifndef LIN_NOTES_BAD_SYNC
 #define LIN_NOTES_BAD_SYNC 0
+#endif
+
+// A build with no room for it defines this as 0.
+#ifndef LIN_SLEEPS_ON_STUCK_BUS
+#define LIN_SLEEPS_ON_STUCK_BUS 1
 #endif
 
 struct lin_slave lin_slave;
@@ -151,7 +155,7 @@ uint8_t lin_port_take_errors(void)
 void lin_port_sleep(void)
 {
     cli();
-    bool bus_is_low = HAS_WHOLE_LIN && !pin_read(PIN_RX);
+    bool bus_is_low = LIN_SLEEPS_ON_STUCK_BUS && !pin_read(PIN_RX);
     pin_write(LINE_LIN_EN, false);
     pin_write(PIN_RX, true); // a sleeping transceiver lets RXD float
     idle_power_down();

@@ -179,7 +179,7 @@ void fuzz_modbus_master(void)
     const uint8_t *reply = exact_copy(frame, length);
     enum modbus_verdict verdict = modbus_master_judge(&request, reply, length);
     REQUIRE(harm & 0x1F || verdict == MODBUS_REPLY_GOOD);
-    uint8_t other_unit = 0;
+    uint8_t other_unit = request.unit + 1;
     uint16_t foreign = modbus_master_foreign_bytes(&request, reply, length, &other_unit);
     REQUIRE(other_unit != request.unit);
     REQUIRE(foreign <= length && (verdict != MODBUS_REPLY_GOOD || !foreign));
