@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs cmocka programs, one for each core, and adds up their results.
+# Runs cmocka programs side by side, and adds up their results.
 set -eu
 
 run_one() {
@@ -21,7 +21,8 @@ if [ "$1" = --one ]; then
     exit
 fi
 
-printf '%s\n' "$@" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" "$0" --one
+# One more than there are cores, as some wait for a port or for the wall clock.
+printf '%s\n' "$@" | xargs -n 1 -P "$(($(getconf _NPROCESSORS_ONLN) + 1))" "$0" --one
 
 # cmocka names a failed or skipped test twice, so count each name once.
 count() {
