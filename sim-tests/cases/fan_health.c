@@ -40,6 +40,8 @@ TEST(a_dead_motor_in_the_wind_closes_the_relay)
 {
     EACH(bus_kind, bus, BUSES)
         EACH(double, sound_s, 0, 10) {
+            if (is_left_to_soak())
+                continue;
             boot(bus);
             set("ntc.celsius=%d", bus == IMOTION ? 25 : 60);
             set("fan.wind_rpm=300");
@@ -158,6 +160,8 @@ TEST(a_blocked_rotor_whose_tach_chatters_closes_the_relay)
     EACH(bus_kind, bus, BUSES)
         EACH(double, hz, 266, 3)
             EACH(double, sound_s, 0, 10) {
+                if (is_left_to_soak())
+                    continue;
                 boot(bus);
                 set("fan.chatter_hz=%g", hz);
                 set("fan.blocked=%d", !sound_s);
@@ -175,6 +179,8 @@ TEST(bursts_of_chatter_make_one_steady_fault_which_clears_after_sound_running)
 {
     EACH(bus_kind, bus, BUSES)
         EACH(double, hz, 5, 50) {
+            if (is_left_to_soak())
+                continue;
             boot(bus);
             set("fan.chatter_hz=%g", hz);
             set("fan.chatter_for=%g", 5 / hz);
@@ -224,6 +230,8 @@ TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_
     EACH(bus_kind, bus, BUSES)
         EACH(row, asked, {MODE_EXTERNAL, 0, 10}, {MODE_DUTY, 1500, 24}, {MODE_RPM, 200, 10},
              {MODE_RPM, 200, 24}) {
+            if (is_left_to_soak())
+                continue;
             boot(bus);
             set("input.volts=0.6");
             set("fan.stop_percent=%g", asked.stop_percent);

@@ -41,7 +41,7 @@ TEST(headers_keep_their_limits_at_every_rate_on_both_kinds_of_port)
         const struct trace *lin = probe("lin");
         EACH(uint16_t, baud, 1000, 2400, 9600, 10417, 19200, 19800, 20000) {
             expect_ok("lin open %u", baud);
-            for (uint32_t round = rounds(5, 200); round; round--) {
+            for (uint32_t round = rounds(2, 200); round; round--) {
                 sim_time from = rig->now;
                 run(NS(random_between(0, 1000000)));
                 expect_ok("lin send 0x2a dc 05 01 00");
@@ -64,7 +64,7 @@ TEST(slots_jitter_by_under_20_us_while_the_console_is_busy_and_sigrok_agrees)
         const struct trace *tx = probe("dev_tx");
         record_vcd("lin");
         expect_ok("lin schedule start");
-        for (uint32_t round = rounds(3, 30); round; round--) {
+        for (uint32_t round = rounds(1, 30); round; round--) {
             type("help\nlin schedule\n");
             expect_contains(screen(), "good, 0 bad)\n10 ms read 0x32: ");
         }

@@ -59,7 +59,8 @@ TEST(steps_settle_with_factory_settings_at_every_corner)
     EACH(text, curve, "linear", "convex", "saturating")
         EACH(double, tau_s, 0.3, 5)
             EACH(double, max_rpm, 1500, 12000)
-                expect_good_steps(curve, tau_s, max_rpm);
+                if (!is_left_to_soak())
+                    expect_good_steps(curve, tau_s, max_rpm);
 }
 
 TEST(steps_settle_on_fans_in_between)
@@ -92,7 +93,8 @@ TEST(a_fan_whose_values_are_filled_in_settles_sooner)
     EACH(text, curve, "linear", "convex", "saturating") {
         EACH(double, tau_s, 0.3, 5)
             EACH(double, dead_s, 0, 1)
-                expect_good_known_steps(curve, tau_s, dead_s, 3000);
+                if (!is_left_to_soak())
+                    expect_good_known_steps(curve, tau_s, dead_s, 3000);
         for (uint32_t round = rounds(1, 40); round; round--)
             expect_good_known_steps(curve, 0.3 * pow(5 / 0.3, random_between(0, 100) / 100.0),
                                     random_between(0, 100) / 100.0, random_between(1500, 12000));

@@ -59,6 +59,12 @@ uint32_t rounds(uint32_t sample, uint32_t whole)
     return getenv("SOAK") ? whole : sample;
 }
 
+bool is_left_to_soak(void)
+{
+    static uint32_t cases;
+    return cases++ % rounds(3, 1);
+}
+
 void random_seed(uint32_t seed)
 {
     random_state = seed * 0x9E3779B97F4A7C15u;

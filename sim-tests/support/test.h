@@ -53,6 +53,8 @@ text format(text pattern, ...) __attribute__((format(printf, 1, 2)));
 
 // `make soak` runs every round of a sweep; `make test` runs this many of them.
 uint32_t rounds(uint32_t sample, uint32_t whole);
+// For the body of a slow EACH: `make test` runs every third case, and `make soak` all.
+bool is_left_to_soak(void);
 void random_seed(uint32_t seed);
 // Seeded afresh for each test. Returns least to most, both included.
 uint32_t random_between(uint32_t least, uint32_t most);
