@@ -21,19 +21,21 @@ costs() {
     for part; do
         case " ${PARTS:-$part} " in *" $part "*) ;; *) continue ;; esac
         whole=${whole:-$(measure whole "$image" '')}
+        sign=1
         case $part in
+        WITH_BRIDGE_UART | WITH_BRIDGE_LONG_LIN) line="#define $part 1" sign=-1 ;; # off on a Nano
         WITH_*) line="#define $part 0" ;;
         *) line="#undef $part" ;;
         esac
         echo "$part $image $whole $(measure "$part" "$image" "$line")" |
-            awk '{ printf "%-22s %-11s %6d %6d\n", $1, $2, $3 - $5, $4 - $6 }'
+            awk -v s=$sign '{ printf "%-22s %-11s %6d %6d\n", $1, $2, s * ($3 - $5), s * ($4 - $6) }'
     done
 }
 
-printf '\n%-22s %-11s %6s %6s\n' 'Leaving out' from flash RAM
+printf '\n%-22s %-11s %6s %6s\n' Part Image flash RAM
 costs fan-modbus PIN_DEV_TX ADC_NTC ADC_SUPPLY ADC_CURRENT ADC_INPUT WITH_CURVE WITH_FEED_FORWARD \
     WITH_FINE_HEALTH WITH_ALL_SETTINGS WITH_KEPT_COMMAND WITH_FAST_CODE WITH_LONGWELL WITH_DIAGNOSTICS \
     WITH_TOLERANT_MODBUS
 costs fan-lin WITH_WHOLE_LIN WITH_DIAGNOSTICS
 costs bridge WITH_BRIDGE_SWAN WITH_BRIDGE_LIN WITH_BRIDGE_AMIS WITH_BRIDGE_MODBUS \
-    WITH_BRIDGE_IMOTION WITH_BRIDGE_PA
+    WITH_BRIDGE_IMOTION WITH_BRIDGE_PA WITH_BRIDGE_UART WITH_BRIDGE_LONG_LIN

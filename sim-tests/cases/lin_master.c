@@ -64,7 +64,7 @@ TEST(slots_jitter_by_under_20_us_while_the_console_is_busy_and_sigrok_agrees)
         const struct trace *tx = probe("dev_tx");
         record_vcd("lin");
         expect_ok("lin schedule start");
-        for (uint32_t round = rounds(1, 30); round; round--) {
+        for (uint32_t round = rounds(3, 30); round; round--) {
             type("help\nlin schedule\n");
             expect_contains(screen(), "good, 0 bad)\n10 ms read 0x32: ");
         }
