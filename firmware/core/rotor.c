@@ -108,10 +108,11 @@ OUT_OF_LINE_IF_LARGE static uint16_t kick(struct rotor *rotor, const struct regi
     bool stirs = inputs->verdict == VERDICT_STIRS;
 
     // A tach that is not believed must be seen to answer, so the kick then needs room to rise.
+    bool is_silent = !inputs->reading_rpm || (HAS_FINE_HEALTH && inputs->still);
     uint16_t duty = 0;
     if (is_given_up(drive, table) && !inputs->reading_rpm)
         duty = table->fail_safe_duty;
-    else if (!drive->failures && !SETTING_OF(table, ramp_up) && (stirs || !inputs->reading_rpm))
+    else if (!drive->failures && !SETTING_OF(table, ramp_up) && (stirs || is_silent))
         duty = demand.is_rpm ? known_duty(table, demand.value) : demand.value;
 
     // A fan that is known to answer late gets time to, before the kick rises.
