@@ -35,15 +35,18 @@ bool swan_port_can(uint32_t baud)
     return SWAN_PORT_CAN(baud);
 }
 
-bool swan_port_configure(uint32_t baud, bool two_wires)
+bool swan_port_can_hundreds(uint16_t hundreds)
 {
-    if (!swan_port_can(baud))
-        return false;
+    return PORT_B_IS_USART ? swan_port_can(hundreds * 100ul)
+                           : hundreds <= PORT_B_FASTEST_WITH_ECHO / 100;
+}
+
+void swan_port_configure(uint32_t baud, bool two_wires)
+{
     uint16_t cycles = (uint16_t)PORT_B_BIT_CYCLES(baud);
     if (cycles != bit_cycles || two_wires != swan_master.two_wires)
         swan_master_configure(&swan_master, baud, two_wires);
     bit_cycles = cycles;
-    return true;
 }
 
 static void carry_out(enum swan_action action)

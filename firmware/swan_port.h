@@ -13,8 +13,10 @@ extern struct swan_master swan_master;
 
 void swan_port_start(void);
 bool swan_port_can(uint32_t baud);
-// Returns false for a rate that fails SWAN_PORT_CAN(). A change forces a new activation.
-bool swan_port_configure(uint32_t baud, bool two_wires);
+// The same in fewer bytes, for a rate in hundreds of baud that SWAN allows.
+bool swan_port_can_hundreds(uint16_t hundreds);
+// The rate must pass SWAN_PORT_CAN(). A change forces a new activation.
+void swan_port_configure(uint32_t baud, bool two_wires);
 // Call from the loop, after tach_poll().
 void swan_port_poll(void);
 // Port B is wanted for something else. The next request activates the chip afresh.

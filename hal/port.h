@@ -49,6 +49,7 @@ enum { PORT_NO_BYTE = -1 };
 #define PORT_A_BIT_CYCLES(baud) USART_BIT_CYCLES(baud)
 #define PORT_A_CAN(baud) USART_CAN(baud)
 #define PORT_B_CAN_INVERT (!PORT_B_IS_USART)
+#define PORT_B_FASTEST_WITH_ECHO (F_CPU / 277) // on Timer1
 #if PORT_B_IS_USART
 #define PORT_B_BIT_CYCLES(baud) USART_BIT_CYCLES(baud)
 #define PORT_B_LIN_BIT_CYCLES(baud) USART_BIT_CYCLES(baud)
@@ -60,7 +61,7 @@ enum { PORT_NO_BYTE = -1 };
 #define PORT_B_LIN_BIT_CYCLES(baud) (F_CPU / (baud) + 1)
 // Each bit costs an interrupt to send or to hear: 115200 baud at 16 MHz, or half that for both.
 #define PORT_B_CAN(baud) ((baud) >= 1000 && (baud) <= F_CPU / 138)
-#define PORT_B_CAN_WITH_ECHO(baud) ((baud) >= 1000 && (baud) <= F_CPU / 277)
+#define PORT_B_CAN_WITH_ECHO(baud) ((baud) >= 1000 && (baud) <= PORT_B_FASTEST_WITH_ECHO)
 #endif
 
 void port_a_open(uint16_t bit_cycles, uint8_t format);

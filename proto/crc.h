@@ -5,15 +5,20 @@
 
 #define CRC_MODBUS_START 0xFFFFu
 
-#if defined(__AVR__) && defined(__FLASH)
+// avr-libc's routine is three times as quick as the loop, and twice as long.
+#if defined(__AVR__) && defined(__FLASH) && !defined(CRC_IS_A_LOOP)
 #include <util/crc16.h>
 #define crc_modbus _crc16_update
 #else
 static inline uint16_t crc_modbus(uint16_t crc, uint8_t byte)
 {
     crc ^= byte;
-    for (uint8_t bit = 0; bit < 8; bit++)
-        crc = crc & 1 ? crc >> 1 ^ 0xA001 : crc >> 1;
+    for (uint8_t bit = 0; bit < 8; bit++) {
+        uint8_t low = (uint8_t)crc;
+        crc >>= 1;
+        if (low & 1)
+            crc ^= 0xA001;
+    }
     return crc;
 }
 #endif

@@ -3,6 +3,14 @@
 
 #include "proto/portable.h"
 
+// The step calls the sums below some fifty times. In one section with it they are near enough for a
+// call of two bytes, and not four.
+#ifdef __AVR__
+#define NEAR_THE_STEP OUT_OF_LINE __attribute__((section(".text")))
+#else
+#define NEAR_THE_STEP
+#endif
+
 // The core moves on in steps of this length.
 enum { STEP_MS = 32 };
 

@@ -36,8 +36,9 @@ bool driver_chip_has_wires(void)
 OUT_OF_LINE static void copy_window(bool to_link)
 {
     uint8_t *window = (uint8_t *)&fan.by_index[REGISTER_INDEX(swan_data_0)];
-    for (uint8_t i = fan.swan_count; i--;) {
-        uint8_t *ours = &window[i ^ 1], *links = swan_link_data(&swan_master.link, i);
+    uint8_t *links = swan_link_data(&swan_master.link, 0); // the window fits the first block
+    for (uint8_t i = 0; i < fan.swan_count; i++, links++) {
+        uint8_t *ours = &window[i ^ 1];
         if (to_link)
             *links = *ours;
         *ours = *links;
@@ -46,7 +47,6 @@ OUT_OF_LINE static void copy_window(bool to_link)
 
 static void begin_command(void)
 {
-    uint32_t baud = fan.swan_baud * 100ul;
     command = fan.swan_command;
     fan.swan_command = 0;
     if (command == COMMAND_RUN) {
@@ -54,7 +54,8 @@ static void begin_command(void)
             swan_master_begin(&swan_master, SWAN_RELEASE, 0, 0);
         else
             swan_master.error = SWAN_OK;
-    } else if (swan_port_configure(baud, fan.swan_wires == 2)) {
+    } else if (swan_port_can_hundreds(fan.swan_baud)) {
+        swan_port_configure(fan.swan_baud * 100ul, fan.swan_wires == 2);
         copy_window(true);
         swan_master_begin(&swan_master,
                           command == COMMAND_READ   ? SWAN_READ

@@ -133,8 +133,9 @@ enum register_result register_check(uint8_t index, uint16_t value)
 bool registers_restore(uint8_t first_index, bool only_wrong)
 {
     bool changed = false;
-    for (uint8_t index = first_index; index < REGISTER_COUNT; index++) {
-        uint16_t *place = &fan.by_index[index], value = value_or_default(index, *place, only_wrong);
+    uint16_t *place = &fan.by_index[first_index];
+    for (uint8_t index = first_index; index < REGISTER_COUNT; index++, place++) {
+        uint16_t value = value_or_default(index, *place, only_wrong);
         if (*place != value)
             changed = true;
         *place = value;
