@@ -47,17 +47,19 @@ static void publish_status(void)
 }
 
 // What is assigned over the bus lasts until power-off, unless it is saved into these settings.
+// A write undoes it, even if that leaves the setting as it was.
 static void follow_settings(void)
 {
+    uint8_t written = HAS_WHOLE_LIN ? lin_registers_take_written() : 0;
     lin_slave.classic = fan.lin_classic;
     // Without conditional change NAD, a master could not move a new node and leave this one alone.
     if (!HAS_WHOLE_LIN && node.initial_nad != fan.lin_nad)
         node.nad = node.initial_nad = fan.lin_nad;
-    if (HAS_WHOLE_LIN && followed_nad != fan.lin_nad)
+    if (HAS_WHOLE_LIN && (followed_nad != fan.lin_nad || written & LIN_WROTE_NAD))
         node.nad = followed_nad = fan.lin_nad;
-    if (!HAS_DIAGNOSTICS || command_pid != fan.lin_command_pid)
+    if (!HAS_DIAGNOSTICS || command_pid != fan.lin_command_pid || written & LIN_WROTE_COMMAND_PID)
         mailboxes[COMMAND].pid = command_pid = fan.lin_command_pid;
-    if (!HAS_DIAGNOSTICS || status_pid != fan.lin_status_pid)
+    if (!HAS_DIAGNOSTICS || status_pid != fan.lin_status_pid || written & LIN_WROTE_STATUS_PID)
         mailboxes[STATUS].pid = status_pid = fan.lin_status_pid;
 }
 
@@ -94,27 +96,12 @@ static void obey_functional(uint8_t *frame)
         lin_registers_serve_frame(&node, frame);
 }
 
-// A write undoes what was assigned and not saved, even if it leaves the setting as it was.
-static void follow_write(uint16_t address)
-{
-    enum { STALE = 0xFF }; // no NAD, and no PID
-    bool resets = address == REGISTER_ADDRESS(factory_reset);
-    if (resets || address == REGISTER_ADDRESS(lin_nad))
-        followed_nad = STALE;
-    if (resets || address == REGISTER_ADDRESS(lin_command_pid))
-        command_pid = STALE;
-    if (resets || address == REGISTER_ADDRESS(lin_status_pid))
-        status_pid = STALE;
-}
-
 static void take_part_of_message(const uint8_t *frame)
 {
     steps_since_diagnostic = 0;
     if (!lin_transport_receive(&transport, frame))
         return;
     lin_registers_serve_message(&transport);
-    if (transport.message[0] == LIN_WRITE_REGISTER + LIN_POSITIVE)
-        follow_write((uint16_t)transport.message[1] << 8 | transport.message[2]);
     if (!IS_WORTH_SENDING(transport.nad, transport.message[0]))
         end_diagnostic();
 }

@@ -5,6 +5,31 @@
 enum { AGREED = 0 };
 enum { AT_SERVICE, AT_ADDRESS, AT_VALUES = 3 }; // in a message
 
+static uint8_t written;
+
+uint8_t lin_registers_take_written(void)
+{
+    uint8_t taken = written;
+    written = 0;
+    return taken;
+}
+
+static enum register_result write_one(uint16_t address, uint16_t value, bool commit)
+{
+    enum register_result result = register_write(address, value, commit);
+    if (!HAS_WHOLE_LIN || result || !commit)
+        return result;
+    if (address == REGISTER_ADDRESS(factory_reset) && value)
+        written = LIN_WROTE_ALL;
+    if (address == REGISTER_ADDRESS(lin_nad))
+        written |= LIN_WROTE_NAD;
+    if (address == REGISTER_ADDRESS(lin_command_pid))
+        written |= LIN_WROTE_COMMAND_PID;
+    if (address == REGISTER_ADDRESS(lin_status_pid))
+        written |= LIN_WROTE_STATUS_PID;
+    return REGISTER_OK;
+}
+
 static uint16_t word_at(const uint8_t *bytes)
 {
     return (uint16_t)bytes[0] << 8 | bytes[1];
@@ -36,7 +61,7 @@ void lin_registers_serve_frame(const struct lin_node *node, uint8_t *frame)
         return;
     }
     enum register_result result =
-        writing ? register_write(address, value, true) : register_read(address, &value);
+        writing ? write_one(address, value, true) : register_read(address, &value);
     put_word(at + 2, value);
     if (result)
         lin_node_refuse(node, frame, refusal_of(result));
@@ -64,8 +89,8 @@ static uint8_t write_block(const uint8_t *message, uint8_t count)
 {
     for (uint8_t commit = false; commit <= true; commit++) {
         for (uint8_t i = 0; i < count; i++) {
-            enum register_result result = register_write(
-                word_at(message + AT_ADDRESS) + i, word_at(message + AT_VALUES + 2 * i), commit);
+            enum register_result result = write_one(word_at(message + AT_ADDRESS) + i,
+                                                    word_at(message + AT_VALUES + 2 * i), commit);
             if (result)
                 return refusal_of(result);
         }

@@ -111,6 +111,17 @@ TEST(a_factory_reset_or_a_write_undoes_what_was_assigned_and_not_saved)
     }
 }
 
+TEST(only_a_real_reset_does_that_and_a_functional_one_too)
+{
+    master_power_up(LIN, "nano");
+    lin_diagnose("01 06 B0 FE 7F 01 00 05");
+    expect_contains(lin_diagnose("05 05 2E 00 6E 00 00 FF"), "05 03 6E");
+    expect_contains(lin_diagnose("05 05 2E 00 F2 00 00 FF"), "05 03 7F");
+    expect_contains(lin_diagnose("05 03 22 00 F2 FF FF FF"), "05 05 62");
+    assert_string_equal(lin_diagnose("7E 05 2E 00 6E 10 E1 FF"), "");
+    assert_string_equal(lin_diagnose(ASK_IDENTITY), IDENTITY);
+}
+
 TEST(the_optional_services_get_the_specifications_replies)
 {
     master_power_up(LIN, "nano");
