@@ -26,8 +26,9 @@ static struct ration {
     uint16_t steps;
     uint8_t debt, beginnings;
     bool unsaved;
-    // A setting's first change is free, so that a stream to one cannot starve the others.
-    bool free;
+    // A setting's first change is free, so that a stream to one cannot starve the others. So is the
+    // first factory reset.
+    bool free, was_reset;
     uint8_t changed[(SETTING_COUNT + 7) / 8];
 } ration;
 
@@ -81,11 +82,14 @@ static void begin_save_if_allowed(void)
 
 void settings_reset(void)
 {
-    if (registers_restore(FIRST_SETTING, false) || fan.causes & CAUSE_SETTING_REPLACED)
-        fan.saving = ration.unsaved = true;
+    if (!registers_restore(FIRST_SETTING, false) && !(fan.causes & CAUSE_SETTING_REPLACED))
+        return;
+    fan.saving = ration.unsaved = true;
+    if (HAS_ALL_SETTINGS && !ration.was_reset)
+        ration.free = ration.was_reset = true;
 }
 
-OUT_OF_LINE static bool go_on_saving(void)
+static bool go_on_saving(void)
 {
     store_poll(&store, &layout);
     if (ration.unsaved)
@@ -99,7 +103,7 @@ OUT_OF_LINE static bool go_on_saving(void)
     return false;
 }
 
-OUT_OF_LINE bool settings_poll(void)
+bool settings_poll(void)
 {
     return fan.saving && go_on_saving();
 }

@@ -78,6 +78,21 @@ TEST(an_endless_stream_is_rationed_and_reported)
     }
 }
 
+TEST(the_first_factory_reset_is_saved_though_the_ration_is_spent)
+{
+    master_power_up(LIN, "nano");
+    master_put(R_MOST_RPM, 1234);
+    stream(100, 30);
+    EACH(bool, is_first, true, false) {
+        stream(100, 0.2);
+        master_put(R_FACTORY_RESET, 4321);
+        master_poll(1);
+        assert_int_equal(master_get(R_CAUSES) & SAVE_HELD_BACK, is_first ? 0 : SAVE_HELD_BACK);
+    }
+    cut_power(0.01);
+    assert_int_equal(master_get(R_MOST_RPM), 20000);
+}
+
 TEST(a_save_that_is_held_back_does_not_keep_the_node_awake)
 {
     master_power_up(LIN, "nano");
