@@ -16,8 +16,9 @@ enum { DRIVEN_CURRENT_READING = 32 };
 enum { LONG_PATIENCE = 3, BLIND_PATIENCE = 10 };
 
 enum { SPAN_STEPS = 64, SPANS_TO_SUSPECT = 2, SPANS_TO_CONDEMN = 10, SPANS_TO_CLEAR = 3 };
-// At full duty every fan passes this.
-enum { LEAST_TOP_RPM = 120 };
+// At full duty every fan passes the first speed. Under the second, one that draws no current is
+// only turned by the air.
+enum { LEAST_TOP_RPM = 120, LEAST_IDLE_TOP_RPM = 500 };
 
 static bool has_fault(const struct registers *table)
 {
@@ -75,13 +76,18 @@ static void listen(struct health *health, const struct drive *drive,
     health->least_duty_sent = smaller(health->least_duty_sent, drive->duty);
 }
 
+static bool is_seen_to_draw_no_current(const struct registers *table)
+{
+    return HAS_CURRENT && table->current_reading < DRIVEN_CURRENT_READING;
+}
+
 // A motor that draws no current is not blocked. It may be waiting, or on a ramp of its own.
 static bool is_out_of_patience(const struct health *health, const struct registers *table,
                                const struct drive *drive, bool still)
 {
     uint8_t patience = LONG_PATIENCE;
     uint16_t extra_steps = 0;
-    if (!HAS_CURRENT || table->current_reading < DRIVEN_CURRENT_READING) {
+    if (!HAS_CURRENT || is_seen_to_draw_no_current(table)) {
         extra_steps = health->longest_start_steps;
         if (!extra_steps || health->last_rpm)
             patience = BLIND_PATIENCE;
@@ -129,9 +135,11 @@ static enum verdict judge_run(struct health *health, struct registers *table,
 static uint16_t least_sound_rpm(const struct health *health, const struct registers *table,
                                 uint16_t duty)
 {
-    uint16_t top_rpm = larger(health->best_rpm, table->known_rpm_100);
+    uint16_t top_rpm = table->known_rpm_100;
+    if (!top_rpm)
+        top_rpm = is_seen_to_draw_no_current(table) ? 2 * LEAST_IDLE_TOP_RPM : 2 * LEAST_TOP_RPM;
     uint16_t rpm =
-        scale(larger(top_rpm, 2 * LEAST_TOP_RPM), scale(duty, duty, FULL_PERCENT), FULL_PERCENT);
+        scale(larger(top_rpm, health->best_rpm), scale(duty, duty, FULL_PERCENT), FULL_PERCENT);
 
     uint16_t near_rpm = health->steady_rpm, near_duty = health->steady_duty;
     if (!near_rpm) {
@@ -158,8 +166,12 @@ static void judge_speed(struct health *health, struct registers *table, uint16_t
     // Only a tach that has answered to the drive sets the standard.
     if (!health->has_answered)
         rpm = 0;
-    // A speed that has sagged with no less duty is no standard. But if it took full duty to clear
-    // the fan, it may have had a wind behind it before.
+    // A speed that has soared with no more duty is no standard: that is the wind.
+    if (duty <= health->steady_duty && health->steady_rpm &&
+        less_a(QUARTER, rpm) > health->steady_rpm)
+        rpm = health->steady_rpm;
+    // Nor is one that has sagged with no less. But if it took full duty to clear the fan, it may
+    // have had a wind behind it before.
     bool sagged = duty >= health->steady_duty && rpm < health->steady_rpm;
     if ((steady && !sagged) || health->slow_spans >= SPANS_TO_SUSPECT) {
         health->steady_rpm = rpm;

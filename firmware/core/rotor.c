@@ -153,7 +153,7 @@ static enum fan_state next_state(struct rotor *rotor, const struct registers *ta
 }
 
 static void enter(struct rotor *rotor, const struct registers *table, enum fan_state state,
-                  bool is_rpm)
+                  struct demand demand)
 {
     struct drive *drive = &rotor->drive;
     drive->state = state;
@@ -163,8 +163,11 @@ static void enter(struct rotor *rotor, const struct registers *table, enum fan_s
         rotor->floor_duty = less_a(EIGHTH, rotor->floor_duty);
     if (!drive->duty)
         drive->duty = COASTING_FIRST_DUTY;
-    if (may_ramp(table))
-        begin_ramp(rotor, table, is_rpm);
+    // A kick that has gone past what is asked for ends at once, whatever `ramp_down` says.
+    if (may_ramp(table)) {
+        begin_ramp(rotor, table, demand.is_rpm);
+        rotor->ramped = smaller(rotor->ramped, demand.value);
+    }
     speed_loop_resume(&rotor->loop, drive->duty);
 }
 
@@ -191,7 +194,7 @@ void rotor_step(struct rotor *rotor, struct registers *table, const struct rotor
     drive->steps_in_state = (drive->steps_in_state + 1) | (drive->steps_in_state & 0x8000);
     enum fan_state state = next_state(rotor, table, inputs);
     if (state != drive->state)
-        enter(rotor, table, state, inputs->demand.is_rpm);
+        enter(rotor, table, state, inputs->demand);
 
     uint16_t least_duty =
                  larger(SETTING_OF(table, least_duty), FINDS_FLOOR ? rotor->floor_duty : 0),

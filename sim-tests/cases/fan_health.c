@@ -53,6 +53,61 @@ TEST(a_dead_motor_in_the_wind_closes_the_relay)
         }
 }
 
+TEST(so_does_one_in_a_wind_that_rises_as_if_it_had_started)
+{
+    EACH(text, name, "nano", "m168pa") {
+        master_power_up(name[0] == 'n' ? LIN : MODBUS, name);
+        set("ntc.celsius=60");
+        set("fan.dead_motor=1");
+        set("fan.wind_rpm=280");
+        set("fan.wind_rpm=290@2s");
+        set("fan.wind_rpm=300@3s");
+        master_command(MODE_CURVE, 0);
+        expect_one_steady_fault(TOO_SLOW);
+    }
+}
+
+TEST(a_slow_fan_that_draws_current_or_whose_speed_is_known_is_sound)
+{
+    EACH(bool, known, false, true) {
+        boot(MODBUS);
+        set("fan.max_rpm=400");
+        set("fan.amps=%g", known ? 0.05 : 0.5);
+        master_put(R_KNOWN_RPM + 4, known ? 400 : 0);
+        master_command(MODE_DUTY, 10000);
+        master_poll(35);
+        master_expect_no_fault_so_far();
+    }
+}
+
+TEST(a_gale_does_not_set_the_standard)
+{
+    EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {
+        boot(LIN);
+        master_command(mode, mode == MODE_DUTY ? 8000 : 2400);
+        master_poll(14);
+        EACH(uint16_t, rpm, 3300, 4300, 5400, 6500, 6500, 6500, 6500, 6500, 6500, 0) {
+            set("fan.wind_rpm=%u", rpm);
+            master_poll(1);
+        }
+        master_poll(35);
+        master_expect_no_fault_so_far();
+        expect_near(board->fan->rpm, 2410, 20);
+    }
+}
+
+TEST(clearing_the_faults_does_not_hide_a_fan_that_is_still_too_slow)
+{
+    boot(IMOTION);
+    master_command(MODE_DUTY, 10000);
+    master_poll(8);
+    set("fan.max_rpm=900");
+    master_await_relay(true, 30);
+    master_put(R_CLEAR_FAULTS, 1);
+    master_poll(0.1);
+    master_await_relay(true, 2.6);
+}
+
 TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
 {
     EACH(text, name, "nano", "m168pa")
