@@ -32,15 +32,25 @@ static void print_block(const char *heading, uint16_t address, uint8_t first, ui
     }
 }
 
+static void print_causes(void)
+{
+    puts("\n## Causes\n\nThese are the bits of `causes` and `past_causes`.\n\n"
+         "| Bit | Meaning | What to check |\n|---|---|---|");
+#define CAUSE(name, bit, meaning, check) printf("| 0x%04X | %s. | %s. |\n", bit, meaning, check);
+#include "firmware/fan/causes.def"
+}
+
 int main(void)
 {
     puts("# Registers\n\n"
-         "<!-- Made by `make docs` from firmware/fan/registers.def. Edit that. -->\n\n"
+         "<!-- Made by `make docs` from firmware/fan/registers.def and causes.def. Edit those. "
+         "-->\n\n"
          "Every fan image has this one table. Each register has 16 bits; temperatures are signed.\n"
          "Addresses count from 0. [The fan](fan.md) explains the modes and the fault bits.");
     print_block("Status: read-only", STATUS_BLOCK, 0, FIRST_CONTROL);
     print_block("Control: not stored", CONTROL_BLOCK, FIRST_CONTROL, FIRST_SETTING);
     print_block("Settings: stored as soon as they change", SETTING_BLOCK, FIRST_SETTING,
                 REGISTER_COUNT);
+    print_causes();
     return 0;
 }

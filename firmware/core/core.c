@@ -79,12 +79,15 @@ void core_step(struct core *core, struct registers *table, const struct tach_rea
 
     struct rotor_inputs inputs;
     inputs.demand = command_decide(&core->command, table);
+    uint16_t trial_duty = trial_step(core->trial, table, lent || command_is_sleep(&core->command));
     if (HAS_SUPPLY_SWITCH)
-        core->supply_on = inputs.demand.value || !(command_is_sleep(&core->command) ||
-                                                   SETTING_OF(table, stop_cuts_supply));
-    if (lent)
+        core->supply_on =
+            trial_duty || inputs.demand.value ||
+            !(command_is_sleep(&core->command) || SETTING_OF(table, stop_cuts_supply));
+    bool has_wires = !lent && !trial_duty;
+    if (!has_wires)
         inputs.demand.value = 0;
-    inputs.reachable = (!HAS_SUPPLY_SWITCH || core->supply_on) && !lent;
+    inputs.reachable = (!HAS_SUPPLY_SWITCH || core->supply_on) && has_wires;
     inputs.verdict =
         health_judge(&core->health, table, &core->rotor.drive, tach, inputs.demand.value);
     inputs.reading_rpm = tach->rpm;
@@ -95,5 +98,10 @@ void core_step(struct core *core, struct registers *table, const struct tach_rea
 
     table->duty = core->rotor.drive.duty;
     table->state = lent ? STATE_SWAN : core->rotor.drive.state;
+    if (trial_duty) {
+        table->duty = trial_duty;
+        table->state = STATE_TRIAL;
+        core->rotor.drive.pinned = false; // or it would be found still turning
+    }
     report(table);
 }

@@ -4,12 +4,14 @@
 
 #include "firmware/core/command.h"
 #include "firmware/core/rotor.h"
+#include "firmware/core/trial.h"
 
 struct core {
     struct command command;
     struct health health;
     struct rotor rotor;
     bool supply_on;
+    struct trial trial[HAS_FEED_FORWARD];
 };
 
 // What a reset must not lose.

@@ -29,8 +29,9 @@ static struct kept {
 OUT_OF_LINE static uint16_t kept_check(void)
 {
     uint16_t check = 0xA53C; // so that RAM full of one byte fails
-    for (uint8_t i = 0; i < offsetof(struct kept, check); i++)
-        check = check * 31 + ((const uint8_t *)&kept)[i];
+    const uint8_t *byte = (const uint8_t *)&kept;
+    for (uint8_t left = offsetof(struct kept, check); left; left--)
+        check = check * 31 + *byte++;
     return check;
 }
 
@@ -79,7 +80,7 @@ static void watch_factory_pin(void)
         register_write(REGISTER_ADDRESS(factory_reset), FACTORY_RESET_KEY, true);
 }
 
-OUT_OF_LINE static void step(void)
+NEAR_THE_STEP static void step(void)
 {
     // 65535 / 10000, in a form that needs no division and makes full duty exactly.
     const uint32_t pwm_per_duty_x65536 = 429491;
@@ -135,6 +136,7 @@ enum register_result register_write(uint16_t address, uint16_t value, bool commi
 
     if (HAS_FINE_HEALTH && index == REGISTER_INDEX(pulses_per_turn) && value != fan.pulses_per_turn)
         core_forget_speeds(&core);
+    trial_hear_write(core.trial, index);
     if (index == REGISTER_INDEX(mode))
         command_give(&core.command, &fan, (uint8_t)value, fan.target);
     else if (index == REGISTER_INDEX(target))

@@ -80,6 +80,38 @@ TEST(up_and_down_have_their_own_ramps)
     expect_near(get(R_SET_RPM), 1490, 15);
 }
 
+TEST(a_kick_does_not_come_down_by_the_ramp)
+{
+    boot();
+    set("fan.start_delay=2");
+    put(R_RAMP_DOWN, 100);
+    command_fan(MODE_DUTY, 2500);
+    run(SECONDS(3));
+    expect_near(settled_duty(), 25, 0.1);
+}
+
+TEST(a_duty_on_trial_is_sent_as_it_is_for_2_s_and_the_command_then_goes_on)
+{
+    boot();
+    put(R_LEAST_DUTY, 3000);
+    put(R_RAMP_DOWN, 100);
+    command_fan(MODE_DUTY, 5000);
+    run(SECONDS(2));
+    EACH(uint16_t, duty, 9000, 300, 300, 300) {
+        put(R_TRIAL_DUTY, duty);
+        run(MS(700));
+        expect_near(settled_duty(), duty / 100.0, 0.1);
+    }
+    assert_true(board->fan->rpm == 0 && get(R_PAST_CAUSES) == 0);
+    run(MS(150));
+    assert_true(get(R_TRIAL_DUTY) == 0 && get(R_MODE) == MODE_DUTY && get(R_TARGET) == 5000);
+    expect_near(settled_duty(), 50, 0.1);
+
+    put(R_TRIAL_DUTY, 9000);
+    put(R_TRIAL_DUTY, 0);
+    expect_near(settled_duty(), 50, 0.1);
+}
+
 TEST(pulses_per_turn_is_a_setting)
 {
     boot();

@@ -8,10 +8,10 @@
 enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
-    {"fan-lin", 20096, 672, 808, 9},
+    {"fan-lin", 20288, 672, 808, 9},
     {"fan-modbus", 19968, 832, 952, 7},
-    {"fan-imotion", 17536, 640, 768, 5},
-    {"fan-swan", 17152, 1184, 1360, 5},
+    {"fan-imotion", 17600, 640, 768, 5},
+    {"fan-swan", 17216, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 100},
     {"bridge", 30464, 1600, 1792, 100},
     {"examples/modbus-slave", 2300, 360, 448, 100},

@@ -5,7 +5,7 @@ BEGIN {
         "|Assign(NAD|FrameId|FrameIdRange)|ConditionalChangeNAD|SaveConfiguration|DataDump|FreeFormat)$"
     # Each list goes up from 0, or for bits from the lowest. A dash is one with no meaning.
     value_names["mode"] = "stop|rpm|duty in 0.01 %|temperature curve"
-    value_names["state"] = "stopped|starting|running|waiting to retry|given over to SWAN"
+    value_names["state"] = "stopped|starting|running|waiting to retry|given over to SWAN|on trial"
     value_names["faults"] = "low supply|-|rotor|too hot|high current|-|-|-|driver profile|NTC"
     value_names["causes"] = value_names["past_causes"] = "stalled|will not start|out of reach" \
         "|NTC open|NTC shorted|too hot|low supply|high current|driver profile|master lost" \

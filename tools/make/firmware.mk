@@ -65,17 +65,20 @@ flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
                  $(SMALL_SINCE_6) $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority \
-           $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) $(if $(has_FINE_HEALTH),-fno-ssa-phiopt)
+           -DCRC_IS_A_LOOP $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
+           $(if $(has_FINE_HEALTH),-fno-ssa-phiopt) \
+           $(if $(has_FEED_FORWARD),-fno-forward-propagate)
 
 # A fan's port B speaks only SWAN, in transfers no longer than its profile's.
-FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN),$(SQUEEZE)) \
+FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN) -fno-ssa-phiopt -fno-tree-tail-merge,$(SQUEEZE)) \
                         -include $(OUT)/profile_steps.h -DPORT_B_FORMAT=SWAN_PORT_FORMAT
 flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_RS485=0 \
                 -DLIN_HAS_DIAGNOSTICS=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX) \
                 -DLIN_BYTES_AFTER_ERROR=LIN_LAYOUT_BYTES_AFTER_ERROR -DCHECKS_PIDS=1 \
                 -DLIN_SLEEPS_ON_STUCK_BUS=HAS_WHOLE_LIN
 flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
-                   -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS
+                   -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS \
+                   $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))
 flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
 flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -DLOADS_QUICKLY=1 -DTIMES_INPUT=1
 flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
