@@ -16,7 +16,7 @@ AWK ?= awk
 JOBS := -j$(shell getconf _NPROCESSORS_ONLN)
 Q := $(if $(V),,@)
 
-all: firmware sim-if-possible ## the images for BOARD, and the simulator
+all: firmware sim-if-possible tool-if-possible ## the images for BOARD, the simulator and the host tool
 
 # Rewrites the target only when the text differs, so that a changed setting rebuilds just once.
 define remember
@@ -27,6 +27,7 @@ endef
 include tools/make/board.mk
 include tools/make/firmware.mk
 include tools/make/sim.mk
+include tools/make/tool.mk
 include tools/make/examples.mk
 include tools/make/flash.mk
 include tools/make/test.mk

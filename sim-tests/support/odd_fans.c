@@ -57,6 +57,19 @@ void make_odd_fan(struct fan *fan)
         fan->slew_per_s = fmax(fan->slew_per_s, 5);
 }
 
+double least_tuned_rpm(const struct fan *fan)
+{
+    double unslowed_rpm = fmax(fan->floor_rpm, fan->wind_rpm);
+    double cut_out_rpm = fan_steady_rpm(fan, fan->stop_percent + 3);
+    return fmax(0.35 * fan->max_rpm, fmax(unslowed_rpm * 4 / 3, 1.1 * cut_out_rpm));
+}
+
+double tuned_limit_s(const struct fan *fan, double measured_lag_s, double measured_dead_s)
+{
+    return fan->slew_per_s ? 2 * measured_lag_s + 3 * measured_dead_s + 2
+                           : 2 * fmax(fan->tau_s, fan->coast_tau_s) + 3 * fan->dead_time_s + 2;
+}
+
 text describe_fan(const struct fan *fan)
 {
     static const text curves[] = {"linear", "convex", "saturating"};

@@ -9,7 +9,7 @@ ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 
 TEST_SOURCES := $(wildcard sim-tests/cases/*.c sim-tests/unit/*.c)
 # The longest start first, so that neither core is left waiting at the end.
-LONGEST := $(patsubst %,sim-tests/cases/%.c,doc_commands fan_health speed_loop board_files)
+LONGEST := $(patsubst %,sim-tests/cases/%.c,doc_commands tool fan_health speed_loop board_files)
 TEST_SOURCES := $(LONGEST) $(filter-out $(LONGEST),$(TEST_SOURCES))
 TESTS := $(patsubst sim-tests/%.c,$(BUILD)/tests/%, \
            $(foreach file,$(TEST_SOURCES),$(if $(findstring $(or $(ONLY),.c),$(file)),$(file))))
@@ -29,7 +29,7 @@ PROFILE_VARIANTS := nano-slowest nano-timer-fastest nano-steps \
 board_of = $(firstword $(subst -, ,$1))
 
 .PHONY: test-programs
-test-programs: $(TESTS) $(SIM) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
+test-programs: $(TESTS) $(SIM) $(TOOL) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
                $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example \
                small-profile one-more-setting pump-example
 
@@ -59,7 +59,8 @@ variant-%: FORCE
 	+@$(call variant,variants/$*,fan-lin,BOARD=$(call board_of,$*) \
 	    PROFILE=sim-tests/profiles/$(patsubst $(call board_of,$*)-%,%,$*).profile)
 
-$(HOST)/libsupport.a: $(call host_objects,sim-tests/support/*.c)
+# The tests of tune drive its sweep in simulated time.
+$(HOST)/libsupport.a: $(call host_objects,sim-tests/support/*.c $(SWEEP))
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
 $(BUILD)/tests/cases/%: $(HOST)/sim-tests/cases/%.o $(HOST)/libsupport.a $(RIG)

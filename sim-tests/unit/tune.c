@@ -1,0 +1,139 @@
+// What `fanwire tune` finds, over many fans. cases/tune.c does the same on the real image.
+#include <math.h>
+
+#include "tools/fanwire/sweep.h"
+#include "unit/bench/core_bench.h"
+
+static struct sweep_findings found;
+
+// Each takes as long as over Modbus at 9600 baud.
+static void send(uint8_t percent)
+{
+    bench_run_ms(12);
+    bench.table.trial_duty = percent ? percent * 100 : 1;
+    trial_hear_write(bench.core.trial, REGISTER_INDEX(trial_duty));
+    bench_run_ms(20);
+}
+
+static uint16_t read_rpm(void)
+{
+    bench_run_ms(15);
+    uint16_t rpm = bench.table.rpm;
+    bench_run_ms(20);
+    return rpm;
+}
+
+static double now_s(void)
+{
+    return bench.now_ms / 1000.0;
+}
+
+static void show(double share_done, const char *step)
+{
+    bench_expect_under(share_done, 1);
+    assert_non_null(step);
+}
+
+static text sweep(void)
+{
+    bench_run_ms(1000);
+    text error = sweep_run(&(struct sweep_port){send, read_rpm, now_s, show}, &found);
+    bench.table.trial_duty = 0;
+    return error ? error : "";
+}
+
+static void expect_true_duties(const struct fan *motor)
+{
+    double stop = motor->stop_percent ? motor->stop_percent : motor->curve == FAN_CONVEX ? 30 : 10;
+    double start = motor->start_percent ? motor->start_percent : stop + 10;
+    bench_expect_under(fabs(found.stop_percent - 1 - stop), 1.01);
+    if (!motor->full_under_percent && !motor->start_delay_s)
+        bench_expect_under(fabs(found.start_percent - 1 - start), 1.01);
+}
+
+static void expect_true_findings(const struct fan *motor)
+{
+    for (uint8_t point = 0; point < SWEEP_POINTS; point++) {
+        double rpm = fmax(fan_steady_rpm(motor, 20 * (point + 1)), motor->wind_rpm);
+        if (found.rpm_at[point] || rpm > motor->wind_rpm)
+            bench_expect_under(fabs(found.rpm_at[point] - rpm) / motor->max_rpm, 0.02);
+    }
+    double at_zero =
+        motor->full_under_percent ? motor->max_rpm : fmax(motor->floor_rpm, motor->wind_rpm);
+    bench_expect_under(fabs(found.rpm_at_zero - at_zero), at_zero ? 0.03 * motor->max_rpm : 0);
+    if (!motor->floor_rpm && !motor->wind_rpm)
+        expect_true_duties(motor);
+    if (!motor->slew_per_s) {
+        bench_expect_under(fabs(found.rise.lag_s - motor->tau_s), 0.1 * motor->tau_s + 0.03);
+        bench_expect_under(fabs(found.rise.dead_s - motor->dead_time_s),
+                           0.03 * motor->tau_s + 0.08);
+    }
+}
+
+static bool steps_meet_the_limit(void)
+{
+    double low_rpm = least_tuned_rpm(&bench.fan), high_rpm = 0.8 * bench.fan.max_rpm;
+    double limit_s = tuned_limit_s(&bench.fan, fmax(found.rise.lag_s, found.fall.lag_s),
+                                   fmax(found.rise.dead_s, found.fall.dead_s));
+    bool met = true;
+    bench_step(low_rpm, 3 * limit_s + 30);
+    EACH(double, rpm, high_rpm, low_rpm, random_share(low_rpm, high_rpm)) {
+        struct response response = bench_step(rpm, limit_s + 5);
+        met &= response.overshoot <= 0.03 && response.settle_s <= limit_s;
+    }
+    return met;
+}
+
+TEST(tune_finds_what_a_fan_is_and_nearly_all_then_meet_the_limit)
+{
+    uint32_t fans = rounds(20, 1000), missed = 0;
+    for (uint32_t round = fans; round; round--) {
+        bench_power_up();
+        make_odd_fan(&bench.fan);
+        assert_string_equal(sweep(), "");
+        expect_true_findings(&bench.fan);
+
+        for (uint8_t point = 0; point < SWEEP_POINTS; point++)
+            bench.table.by_index[REGISTER_INDEX(known_rpm_20) + point] = found.rpm_at[point];
+        bench.table.known_lag_ms = (uint16_t)(found.lag_s * 1000);
+        bench.table.known_dead_ms = (uint16_t)(found.dead_s * 1000);
+        if (!steps_meet_the_limit()) {
+            missed++;
+            print_message("missed: %s\n", describe_fan(&bench.fan));
+            bench_expect_under(bench_step(0.8 * bench.fan.max_rpm, 180).last_error, 0.02);
+        }
+        bench_expect_under(bench.table.past_causes & ROTOR_FAULT_CAUSES, 0);
+    }
+    print_message("%u of %u fans missed the limit\n", missed, fans);
+    expect_between(missed, 0, fans / 25);
+}
+
+TEST(a_fan_that_cannot_be_measured_is_refused_with_the_cause)
+{
+    typedef struct {
+        uint8_t blocked, dead_motor;
+        double chatter_hz, wind_rpm, stop_percent;
+        text cause;
+    } row;
+    EACH(row, kind, {.blocked = 1, .cause = "does not turn"},
+         {.blocked = 1, .chatter_hz = 100, .cause = "does not follow"},
+         {.dead_motor = 1, .wind_rpm = 700, .cause = "does not follow"},
+         {.stop_percent = 70, .cause = "needs over 60 %"}) {
+        bench_power_up();
+        bench.fan.blocked = kind.blocked;
+        bench.fan.dead_motor = kind.dead_motor;
+        bench.fan.chatter_hz = kind.chatter_hz;
+        bench.fan.wind_rpm = kind.wind_rpm;
+        bench.fan.stop_percent = kind.stop_percent;
+        expect_contains(sweep(), kind.cause);
+    }
+}
+
+TEST(a_fan_that_stands_at_40_percent_is_measured_higher_up)
+{
+    bench_power_up();
+    bench.fan.stop_percent = 45;
+    bench.fan.start_percent = 52;
+    assert_string_equal(sweep(), "");
+    expect_true_findings(&bench.fan);
+}

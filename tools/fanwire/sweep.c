@@ -1,0 +1,234 @@
+#include "tools/fanwire/sweep.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "tools/fanwire/response.h"
+
+#define RESEND_S 0.5
+// A fan on a ramp of its own, of 2 points a second, shows nothing for this long.
+#define LONGEST_START_S 25.0
+#define LONGEST_STEP_S 120.0
+#define UNKNOWN_DEAD_S 2.0
+// A slow rotor's last reading lingers for a second after it stands.
+#define LINGER_S 1.2
+
+enum { STAIR_PERCENT = 2, SPEED_UP_PERCENT = 6, FULL_PERCENT = 100, LEAST_TOP_RPM = 120 };
+
+struct sweep {
+    const struct sweep_port *port;
+    struct sweep_findings *found;
+    double share_done, dead_s, sent_at_s, began_at_s;
+    double least_step_s;        // a heavy rotor on a flat stretch of its curve looks steady at once
+    struct sweep_response step; // the one under way
+    uint8_t gains;              // since the reading last fell or leapt
+};
+
+static double last_rpm(const struct sweep *sweep)
+{
+    return sweep->step.count ? sweep->step.readings[sweep->step.count - 1].rpm
+                             : sweep->step.from_rpm;
+}
+
+static void begin_step(struct sweep *sweep, uint8_t percent)
+{
+    struct sweep_response *step = &sweep->step;
+    step->from_percent = step->to_percent;
+    step->from_rpm = step->to_rpm;
+    step->to_percent = percent;
+    step->count = 0;
+    sweep->port->send(percent);
+    sweep->began_at_s = sweep->sent_at_s = sweep->port->now_s();
+}
+
+// Returns the time since the step began. A rotor gets to a speed by gains, whereas the tach of one
+// that stands under drive may chatter, and is at its rate at once.
+static double take_reading(struct sweep *sweep, const char *purpose)
+{
+    const struct sweep_port *port = sweep->port;
+    struct sweep_response *step = &sweep->step;
+    if (port->now_s() - sweep->sent_at_s > RESEND_S) {
+        port->send(step->to_percent);
+        sweep->sent_at_s = port->now_s();
+    }
+    double before = last_rpm(sweep), rpm = port->read_rpm();
+    double time_s = port->now_s() - sweep->began_at_s;
+    if (rpm < 0.97 * before || !before)
+        sweep->gains = 0;
+    else if (rpm > 1.003 * before + 1 && sweep->gains < UINT8_MAX)
+        sweep->gains++;
+    response_add(step, time_s, rpm);
+
+    char text[80];
+    snprintf(text, sizeof text, "%s: %u %%, %.0f rpm", purpose, step->to_percent, rpm);
+    port->show(sweep->share_done, text);
+    return time_s;
+}
+
+static double settle(struct sweep *sweep, uint8_t percent, const char *purpose)
+{
+    begin_step(sweep, percent);
+    for (double time_s; (time_s = take_reading(sweep, purpose)) < LONGEST_STEP_S;)
+        if (time_s >= sweep->least_step_s && response_is_steady(&sweep->step, sweep->dead_s))
+            break;
+    sweep->share_done += 0.08;
+    return sweep->step.to_rpm;
+}
+
+// A steady reading means nothing until the rotor has been seen to answer, or has had time to.
+static double run_up(struct sweep *sweep)
+{
+    enum { GAINS_TO_BELIEVE = 4 };
+    begin_step(sweep, FULL_PERCENT);
+    while (take_reading(sweep, "starting") < LONGEST_START_S && sweep->gains < GAINS_TO_BELIEVE) {
+    }
+    return settle(sweep, FULL_PERCENT, "speeds");
+}
+
+static void measure_point(struct sweep *sweep, uint8_t percent)
+{
+    sweep->found->rpm_at[percent / SWEEP_POINT_PERCENT - 1] =
+        (uint16_t)lround(settle(sweep, percent, "speeds"));
+}
+
+static void measure_response(struct sweep *sweep, struct sweep_response *response, uint8_t percent)
+{
+    settle(sweep, percent, "lag and dead time");
+    *response = sweep->step;
+    response_fit(response);
+}
+
+static void measure_top(struct sweep *sweep)
+{
+    uint16_t *top_rpm = &sweep->found->rpm_at[SWEEP_POINTS - 1];
+    *top_rpm = (uint16_t)lround(run_up(sweep));
+    if (*top_rpm < LEAST_TOP_RPM)
+        return;
+    measure_point(sweep, 80);
+    measure_response(sweep, &sweep->found->fall, 40);
+}
+
+static bool follows_duty(const struct sweep_findings *found)
+{
+    return found->fall.to_rpm < 0.9 * found->fall.from_rpm;
+}
+
+// Holds a duty until a motor that has cut out would have lost much of its speed. Returns whether
+// it has, or has left the tach to chatter.
+static bool cuts_out_at(struct sweep *sweep, uint8_t percent)
+{
+    const struct sweep_response *fall = &sweep->found->fall;
+    double before = last_rpm(sweep), dwell_s = fall->dead_s + 0.6 * fall->lag_s + LINGER_S;
+    begin_step(sweep, percent);
+    while (take_reading(sweep, "stopping duty") < dwell_s)
+        if (last_rpm(sweep) < 0.7 * before || last_rpm(sweep) > 1.3 * before)
+            return true;
+    return false;
+}
+
+// Goes down by stairs, and takes the speed at each point on the way.
+static void find_stop(struct sweep *sweep, uint8_t percent)
+{
+    for (; percent > STAIR_PERCENT; percent -= STAIR_PERCENT) {
+        uint8_t next = percent - STAIR_PERCENT;
+        sweep->share_done = fmin(sweep->share_done + 0.012, 0.85);
+        if (cuts_out_at(sweep, next)) {
+            // Some fans take a low duty for a lost signal, and speed up.
+            bool speeds_up = last_rpm(sweep) > sweep->step.from_rpm && next < SPEED_UP_PERCENT;
+            sweep->found->stop_percent = speeds_up ? 0 : percent;
+            return;
+        }
+        if (next % SWEEP_POINT_PERCENT == 0)
+            measure_point(sweep, next);
+    }
+}
+
+static void find_start(struct sweep *sweep)
+{
+    struct sweep_findings *found = sweep->found;
+    double dwell_s = found->rise.dead_s + 0.6 * found->rise.lag_s + LINGER_S;
+    begin_step(sweep, 0); // the rotor still turns for a while after its last reading
+    while (take_reading(sweep, "starting duty") < 1.5 * found->fall.lag_s) {
+    }
+    for (uint8_t percent = found->stop_percent; percent <= FULL_PERCENT; percent += STAIR_PERCENT) {
+        sweep->share_done = fmin(sweep->share_done + 0.01, 0.99);
+        begin_step(sweep, percent);
+        sweep->gains = 0;
+        while (take_reading(sweep, "starting duty") < dwell_s) {
+        }
+        // A light rotor is at its speed by its first reading. Chatter would have begun at once.
+        if (sweep->gains ||
+            (last_rpm(sweep) && !sweep->step.from_rpm && percent > found->stop_percent)) {
+            found->start_percent = percent;
+            return;
+        }
+    }
+}
+
+// A last reading that lingers looks steady, so a speed must be found twice.
+static uint16_t speed_at_zero(struct sweep *sweep)
+{
+    static const char purpose[] = "what it does at 0 %";
+    double rpm = settle(sweep, 0, purpose);
+    return rpm ? (uint16_t)lround(settle(sweep, 0, purpose)) : 0;
+}
+
+// The speed loop's model has one lag, and one that is too slow does less harm than one that is too
+// quick. It has no ramp, so a slower model stands in for that, as fitted in sim-tests/unit/tune.c.
+static void choose_model(struct sweep_findings *found)
+{
+    const struct sweep_response *rise = &found->rise, *fall = &found->fall;
+    bool has_ramp = rise->has_ramp || fall->has_ramp;
+    found->dead_s = has_ramp ? fmin(rise->dead_s, fall->dead_s) : fmax(rise->dead_s, fall->dead_s);
+    found->lag_s = fmax(rise->lag_s + rise->dead_s, fall->lag_s + fall->dead_s) - found->dead_s;
+    if (has_ramp) {
+        found->lag_s *= 1.1;
+        found->dead_s += 0.1;
+    }
+}
+
+const char *sweep_run(const struct sweep_port *port, struct sweep_findings *found)
+{
+    static struct sweep sweep;
+    uint16_t *rpm_at = found->rpm_at;
+    sweep = (struct sweep){port, found, .dead_s = UNKNOWN_DEAD_S};
+    *found = (struct sweep_findings){0};
+
+    measure_top(&sweep);
+    // On a slow ramp of its own, a fan can seem steady before it has begun to answer.
+    if (rpm_at[4] >= LEAST_TOP_RPM && (found->fall.has_ramp || !follows_duty(found))) {
+        sweep.share_done = 0;
+        sweep.dead_s = LONGEST_START_S;
+        measure_top(&sweep);
+    }
+    if (rpm_at[4] < LEAST_TOP_RPM)
+        return "the fan does not turn at full duty, or its tach gives no pulses";
+    if (!follows_duty(found))
+        return "its speed does not follow the duty: check the PWM wire, and that the rotor is free";
+    // A fan that stands at 40 % is measured between 60 and 100.
+    uint8_t low = found->fall.to_rpm < 0.1 * rpm_at[4] ? 60 : 40;
+    if (low == 60) {
+        run_up(&sweep);
+        measure_response(&sweep, &found->fall, low);
+        if (found->fall.to_rpm < 0.1 * rpm_at[4])
+            return "the fan needs over 60 % to keep turning, which leaves too little to measure";
+    }
+    sweep.dead_s = fmax(found->fall.dead_s, 0.2) + (found->fall.has_ramp ? found->fall.lag_s : 0);
+    sweep.least_step_s = 3 * found->fall.lag_s;
+    measure_response(&sweep, &found->rise, low + 40);
+    rpm_at[(low + 40) / SWEEP_POINT_PERCENT - 1] = (uint16_t)lround(found->rise.to_rpm);
+    measure_point(&sweep, 60);
+    if (low == 40)
+        measure_point(&sweep, low);
+
+    find_stop(&sweep, low);
+    found->rpm_at_zero = speed_at_zero(&sweep);
+    if (found->stop_percent && !found->rpm_at_zero)
+        find_start(&sweep);
+
+    // The loop follows only speeds that rise with the duty, and noise may upset a flat stretch.
+    for (uint8_t point = SWEEP_POINTS - 1; point; point--)
+        rpm_at[point - 1] = rpm_at[point - 1] < rpm_at[point] ? rpm_at[point - 1] : rpm_at[point];
+    choose_model(found);
+    return NULL;
+}

@@ -1,0 +1,38 @@
+// Measures a fan by sending it one duty after another. It knows no bus and no clock but its port's.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { SWEEP_POINTS = 5, SWEEP_POINT_PERCENT = 20, SWEEP_MOST_READINGS = 4096 };
+
+struct sweep_port {
+    void (*send)(uint8_t percent); // it is sent again at least once a second
+    uint16_t (*read_rpm)(void);    // takes from 20 to 100 ms
+    double (*now_s)(void);
+    void (*show)(double share_done, const char *step);
+};
+
+// How the speed followed one step in duty.
+struct sweep_response {
+    uint8_t from_percent, to_percent;
+    double from_rpm, to_rpm, lag_s, dead_s;
+    bool has_ramp; // it follows the duty only so many points a second
+    size_t count;
+    struct sweep_reading {
+        double time_s, rpm;
+    } readings[SWEEP_MOST_READINGS];
+};
+
+struct sweep_findings {
+    uint16_t rpm_at[SWEEP_POINTS]; // from 20 % up; 0 where it stands
+    uint16_t rpm_at_zero;
+    uint8_t stop_percent;  // the least duty that kept it turning; 0 if it never stopped
+    uint8_t start_percent; // the least that started it; 0 if it never stopped, or never started
+    struct sweep_response rise, fall;
+    double lag_s, dead_s; // for the speed loop's model, which has one of each
+};
+
+// Returns why the fan cannot be measured, or NULL.
+const char *sweep_run(const struct sweep_port *port, struct sweep_findings *found);

@@ -1,0 +1,18 @@
+# The host tool.
+
+TOOL := $(BUILD)/fanwire
+TOOL_PACKAGES := gcc libc6-dev libmodbus-dev
+SWEEP := tools/fanwire/sweep.c tools/fanwire/response.c
+
+.PHONY: tool tool-if-possible
+tool: ## build/fanwire alone; installs what is missing
+	@tools/need.sh $(TOOL_PACKAGES)
+	@$(MAKE) -s $(TOOL)
+
+tool-if-possible:
+	@if INSTALL=no tools/need.sh $(TOOL_PACKAGES); then $(MAKE) -s $(TOOL); \
+	else echo "The host tool needs them, so it was left out; make tool installs them."; fi
+
+$(TOOL): $(call host_objects,tools/fanwire/*.c proto/ntc.c)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lmodbus -lm -o $@
+	@echo "built $@"
