@@ -1,5 +1,7 @@
 #include "boards/serial_host.h"
 
+#include <math.h>
+
 enum { XON = 0x11, XOFF = 0x13 };
 
 #define START_UP_TIME MS(50)
@@ -13,13 +15,15 @@ struct serial_host {
     struct event next;
     uint8_t queue[SERIAL_HOST_QUEUE];
     size_t first, count;
-    bool paused;
+    bool paused, fixed;
     sim_time heard_at, sent_at;
 };
 
 static void follow_usart(void *context)
 {
     struct serial_host *host = context;
+    if (host->fixed)
+        return;
     struct usart_setting setting = usart0_setting(host->board->chip);
     enum parity parity = !setting.parity ? PARITY_NONE : setting.odd ? PARITY_ODD : PARITY_EVEN;
     host->format = (struct serial_format){setting.baud, parity, setting.two_stop_bits ? 2 : 1};
@@ -52,11 +56,19 @@ static void send_next(void *context)
     event_at(&host->next, host->sent_at);
 }
 
+// At another rate, any byte may look like an XOFF, and no XON would follow it.
+static bool is_understood(const struct serial_host *host)
+{
+    struct usart_setting setting = usart0_setting(host->board->chip);
+    return !host->fixed || (fabs(setting.baud - host->format.baud) < 0.05 * setting.baud &&
+                            setting.parity == (host->format.parity != PARITY_NONE));
+}
+
 static void on_byte(void *context, struct serial_byte byte)
 {
     struct serial_host *host = context;
     host->heard_at = host->board->rig->now;
-    if (host->board->busy && !chip_is_in_bootloader(host->board->chip) &&
+    if (host->board->busy && is_understood(host) && !chip_is_in_bootloader(host->board->chip) &&
         (byte.value == XON || byte.value == XOFF))
         host->paused = byte.value == XOFF;
     else
@@ -74,6 +86,24 @@ struct serial_host *serial_host_new(struct board *board, byte_handler handler, v
     net_watch(board->tx, follow_usart, host);
     receiver_new(board->tx, &host->format, on_byte, host);
     return host;
+}
+
+void serial_host_fix_format(struct serial_host *host, struct serial_format format)
+{
+    host->fixed = true;
+    host->format = format;
+    host->paused &= is_understood(host);
+}
+
+void serial_host_clear(struct serial_host *host)
+{
+    host->count = 0;
+    host->paused = false;
+}
+
+bool serial_host_is_sending(const struct serial_host *host)
+{
+    return host->count || host->sent_at > host->board->rig->now;
 }
 
 size_t serial_host_room(const struct serial_host *host)

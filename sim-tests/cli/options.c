@@ -24,6 +24,11 @@ static const struct option_row rows[] = {
     {"--attach", "PART", LIST, FIELD(attachments), "hang a part, or another image, on port B"},
     {"--eeprom", "FILE", TEXT, FIELD(eeprom), "keep the EEPROM in this raw file"},
     {"--pty", "PATH", TEXT, FIELD(pty), "port A as a serial device, paced to real time"},
+    {"--pty-reset", "", FLAG, FIELD(pty_reset),
+     "opening that device resets the chip, as on a Nano"},
+    {"--pty-strict", "", FLAG, FIELD(pty_strict),
+     "use its client's rate and parity, right or wrong"},
+    {"--pace", "N", TEXT, FIELD(pace), "let a paced run go N times as fast as real time"},
     {"--stdio", "", FLAG, FIELD(stdio), "port A on standard input and output"},
     {"--bootloader", "HEX", TEXT, FIELD(bootloader), "start in this bootloader"},
     {"--board", "NAME", TEXT, FIELD(board), "a bare chip for any ELF, each pin a net (PB1, ...)"},
@@ -102,6 +107,10 @@ bool options_parse(struct rig *rig, int32_t count, char **arguments, struct opti
         return rig_fail(rig, "--trace narrows a recording, so it needs --vcd FILE");
     if (options->pty && options->stdio)
         return rig_fail(rig, "--pty and --stdio both want port A; give one");
+    if ((options->pty_reset || options->pty_strict) && !options->pty)
+        return rig_fail(rig, "--pty-%s needs --pty PATH", options->pty_reset ? "reset" : "strict");
+    if (options->pace && !options->pty && !options->stdio)
+        return rig_fail(rig, "--pace needs --pty or --stdio; other runs go as fast as they can");
     if (options->replay_start && !options->replays.count)
         return rig_fail(rig, "--replay-start needs a --replay to shift");
     return options->image || options->help || options->version ||

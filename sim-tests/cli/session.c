@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "boards/board.h"
+#include "cli/device.h"
+#include "cli/pace.h"
 #include "cli/paths.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
@@ -25,6 +27,8 @@ struct session {
     struct vcd_writer *vcd;
     struct replay **replays;
     struct terminal *terminal;
+    struct device *device;
+    double pace;
     sim_time end, busy_at;
 };
 
@@ -81,13 +85,35 @@ static bool start_gdb(struct session *session)
     return true;
 }
 
+static bool read_pace(struct session *session)
+{
+    char *end;
+    const char *text = session->options->pace ? session->options->pace : "1";
+    session->pace = strtod(text, &end);
+    return (!*end && session->pace >= 0.01 && session->pace <= 1000) ||
+           rig_fail(session->rig, "--pace takes a factor from 0.01 to 1000, not '%s'", text);
+}
+
+static bool open_port_a(struct session *session)
+{
+    struct board *board = session->board;
+    if (board->lin_host && !board->busy && !board->chip->boot_start)
+        return rig_fail(board->rig, "a serial device cannot carry LIN's break; drive this image "
+                                    "with --set lin.send=..., or attach it to the bridge");
+    if (session->options->pty)
+        session->device = device_open(board, session->options);
+    else
+        session->terminal = terminal_open(board);
+    return session->device || session->terminal;
+}
+
 static bool set_up(struct session *session)
 {
     struct rig *rig = session->rig;
     const struct options *options = session->options;
     if (options->time && !parse_time(rig, "--time", options->time, &session->end))
         return false;
-    if (!(session->board = board_new(rig, options->image, options->board)))
+    if (!read_pace(session) || !(session->board = board_new(rig, options->image, options->board)))
         return false;
     if (options->bootloader && !chip_load_bootloader(session->board->chip, options->bootloader))
         return false;
@@ -106,8 +132,7 @@ static bool set_up(struct session *session)
     signals_stop_rig(rig, options->gdb);
     if (options->vcd && !(session->vcd = vcd_record(rig, options->vcd, options->trace)))
         return false;
-    if ((options->pty || options->stdio) &&
-        !(session->terminal = terminal_open(session->board, options->pty)))
+    if ((options->pty || options->stdio) && !open_port_a(session))
         return false;
     return !options->gdb || start_gdb(session);
 }
@@ -148,10 +173,17 @@ static double share_done(const struct session *session)
 static void run(struct session *session)
 {
     struct rig *rig = session->rig;
-    struct progress progress = progress_start(!session->terminal && !session->options->gdb);
+    struct progress progress =
+        progress_start(!session->terminal && !session->device && !session->options->gdb);
+    struct pace pace = pace_start(session->pace);
+    bool paced = session->device || (session->terminal && terminal_is_live(session->terminal));
     while (!is_over(session)) {
         if (progress_is_due(&progress))
             progress_show(rig->now, share_done(session));
+        if (paced)
+            pace_keep(&pace, rig->now);
+        if (session->device)
+            device_pump(session->device);
         if (session->terminal)
             terminal_pump(session->terminal);
         if (!rig_run_until(rig, session->end - rig->now > SLICE ? rig->now + SLICE : session->end))
