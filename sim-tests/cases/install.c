@@ -38,11 +38,16 @@ static void install_and_delete_the_source(void)
                     "on m324pa");
 }
 
-TEST(installed_from_the_tarball_the_demo_needs_no_source)
+TEST(installed_from_the_tarball_the_demo_and_the_readmes_start_need_no_source)
 {
     start_afresh();
     unpack_tarball();
     install_and_delete_the_source();
+    text story = shell_ok("sed -n '/^fanwire-sim nano-usb/,/status$/p' README.md >" HERE
+                          "/start.sh; " AS_USER "sh -e ../start.sh");
+    expect_contains(story, "The fan is running at ");
+    expect_contains(story, "It was told to hold 1500 rpm.\n  firmware     fanwire " FANWIRE_VERSION
+                           "\n\nIt reports no fault.\n");
 }
 
 TEST(installed_from_a_clone_the_demo_needs_no_source)
@@ -83,6 +88,7 @@ TEST(destdir_gets_every_part_and_uninstall_takes_only_those)
                        "diff -r -x __pycache__ $name $share/libsigrokdecode/$name || exit; done && "
                        "for file in nano/fan-lin.hex m324pa/bridge.elf demo/fan-lin.hex; do "
                        "cmp build/$file $share/fanwire/images/$file || exit; done");
+    shell_ok("test -s " HERE "/stage/opt/f/share/bash-completion/completions/fanwire");
     expect_contains(shell_ok("head -1 " HERE "/stage/opt/f/share/man/man1/fanwire-sim.1"),
                     "fanwire " FANWIRE_VERSION);
     assert_string_equal(shell_ok(IN_SOURCE
@@ -92,14 +98,33 @@ TEST(destdir_gets_every_part_and_uninstall_takes_only_those)
                         "theirs\n");
 }
 
-TEST(the_man_page_is_well_formed_and_has_every_option)
+TEST(each_man_page_is_well_formed_and_has_every_option_and_command)
 {
-    assert_string_equal(shell_ok("groff -man -Tutf8 -ww -z docs/fanwire-sim.1"), "");
-    assert_string_equal(
-        shell_ok("options=$(build/fanwire-sim --help | grep -oE '^  --[a-z-]+') && "
-                 "for option in $options; do tr -d '\\\\' <docs/fanwire-sim.1 | "
-                 "grep -qE -e \"^\\.B.* $option( |$)\" || echo \"$option is missing\"; done"),
-        "");
+    EACH(text, program, "fanwire", "fanwire-sim") {
+        assert_string_equal(shell_ok("groff -man -Tutf8 -ww -z docs/%s.1", program), "");
+        assert_string_equal(
+            shell_ok("options=$(build/%s --help | grep -oE '^  [a-z-]+') && "
+                     "for option in $options; do tr -d '\\\\' <docs/%s.1 | "
+                     "grep -qE -e \"^\\.B.* $option( |$)\" || echo \"$option is missing\"; done",
+                     program, program),
+            "");
+    }
+}
+
+TEST(bash_completes_commands_options_and_registers)
+{
+    typedef struct {
+        text words, offers;
+    } row;
+    EACH(row, typed, {"s", "status speed set scan\n"}, {"--p", "--parity --port\n"},
+         {"--via l", "lin\n"}, {"--port x get least_", "least_rpm least_duty least_supply\n"},
+         {"set retries=2 sour", "source=\n"}, {"set rp", "\n"}, {"speed c", "curve\n"})
+        assert_string_equal(
+            shell_ok("bash -c '. tools/fanwire/completion.sh; COMP_WORDS=(fanwire %s); "
+                     "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _fanwire build/fanwire "
+                     "${COMP_WORDS[-1]} ${COMP_WORDS[-2]}; echo ${COMPREPLY[@]}'",
+                     typed.words),
+            typed.offers);
 }
 
 TEST(an_image_can_be_named_in_the_build_tree)

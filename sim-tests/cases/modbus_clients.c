@@ -4,10 +4,10 @@
 #include <modbus/modbus.h>
 #include <stdlib.h>
 
+#include "support/device.h"
 #include "support/registers.h"
-#include "support/shell.h"
 
-#define PORT "build/scratch/modbus_clients/fan"
+#define PORT "build/scratch/modbus_clients/port"
 #define MBPOLL "mbpoll -m rtu -a 129 -b 9600 -o 10 -0 -1 "
 
 static modbus_t *client;
@@ -19,16 +19,13 @@ static void stop_fan(void)
         modbus_free(client);
     }
     client = NULL;
-    shell("kill $(cat %s) && while test -L " PORT "; do sleep 0.05; done", scratch_path("pid"));
+    device_stop();
 }
 
 static void start_fan(void)
 {
+    device_start("fan-modbus --set fan.tau=0.2");
     test_clean_up = stop_fan;
-    shell_ok("rm -f " PORT "; timeout 600 build/fanwire-sim build/nano/fan-modbus.elf --pty " PORT
-             " --set fan.tau=0.2 >%s 2>&1 & echo $! >%s; "
-             "until test -e " PORT "; do kill -0 $! || exit 1; sleep 0.05; done",
-             scratch_path("log"), scratch_path("pid"));
 }
 
 TEST(mbpoll_sets_a_speed_and_reads_it_back)

@@ -4,7 +4,7 @@ set -eu
 
 copy=$1/build
 mkdir -p "$copy"
-set -- build/fanwire-sim build/host
+set -- build/fanwire-sim build/fanwire build/host
 for profile in build/*/profile_steps.h; do
     set -- "$@" "${profile%/*}"
 done

@@ -21,7 +21,8 @@ void modbus_power_up(text image)
     modbus = (struct modbus_host){
         {9600, PARITY_EVEN, 1}, 0x81, sender_new(board->rs485, "the master"), .patience = MS(40)};
     struct net *de = net_find(rig, "de");
-    receiver_new(de ? board->rs485 : board->tx, &modbus.format, on_byte, de);
+    bool is_bridge = board->busy; // then it is a part on its bus that answers
+    receiver_new(de ? board->rs485 : board->tx, &modbus.format, on_byte, is_bridge ? NULL : de);
     run(MS(60));
 }
 

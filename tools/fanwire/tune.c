@@ -50,6 +50,9 @@ static uint16_t read_rpm(void)
     static double read_at;
     clock_sleep(read_at + READING_S - clock_now());
     read_at = clock_now();
+    // The read will then end the tool.
+    if (is_interrupted())
+        remote_put(REGISTER_INDEX(trial_duty), 0);
     return remote_get(REGISTER_INDEX(rpm));
 }
 

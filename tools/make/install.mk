@@ -8,27 +8,31 @@ PREFIX ?= /usr/local
 INSTALL_ROOT = $(DESTDIR)$(PREFIX:~/%=$(HOME)/%)
 INSTALL_DATA = $(INSTALL_ROOT)/share/fanwire
 INSTALL_DECODERS = $(INSTALL_ROOT)/share/libsigrokdecode/decoders
-INSTALL_PACKAGES := gcc libc6-dev gcc-avr avr-libc binutils-avr libsimavr-dev libelf-dev
+INSTALL_PACKAGES := gcc libc6-dev gcc-avr avr-libc binutils-avr libsimavr-dev libelf-dev \
+                    libmodbus-dev
+INSTALL_COMPLETION = $(INSTALL_ROOT)/share/bash-completion/completions/fanwire
+PROGRAMS := fanwire fanwire-sim
 DECODER_NAMES = $(patsubst decoders/%/,%,$(filter-out %/__pycache__/,$(filter %/,$(wildcard decoders/*/))))
 
 TEST_PACKAGES += git groff zip unzip arduino-builder original-awk
 
 .PHONY: install install-products uninstall dist
 
-install-products: $(SIM) $(BUILD)/fanwire-sim.1 $(BOARDS:%=board-%) demo-image
+install-products: $(SIM) $(TOOL) $(PROGRAMS:%=$(BUILD)/%.1) $(BOARDS:%=board-%) demo-image
 
-$(BUILD)/fanwire-sim.1: docs/fanwire-sim.1 Makefile
+$(BUILD)/%.1: docs/%.1 Makefile
 	@mkdir -p $(@D)
 	$(Q)sed 's/@VERSION@/$(VERSION)/' $< >$@
 
 # Copies the files named on standard input, with their paths, into the folder $1.
 install_files = while read -r file; do install -D -m 644 "$$file" "$1/$$file" || exit; done
 
-install: ## the simulator, images, decoders and library sources, under PREFIX
+install: ## the host tool, simulator, images, decoders and library sources, under PREFIX
 	@tools/need.sh $(INSTALL_PACKAGES)
 	@$(MAKE) -s $(JOBS) install-products
-	$(Q)install -D -m 755 $(SIM) "$(INSTALL_ROOT)/bin/fanwire-sim"
-	$(Q)install -D -m 644 $(BUILD)/fanwire-sim.1 "$(INSTALL_ROOT)/share/man/man1/fanwire-sim.1"
+	$(Q)install -D -m 755 -t "$(INSTALL_ROOT)/bin" $(PROGRAMS:%=$(BUILD)/%)
+	$(Q)install -D -m 644 -t "$(INSTALL_ROOT)/share/man/man1" $(PROGRAMS:%=$(BUILD)/%.1)
+	$(Q)install -D -m 644 tools/fanwire/completion.sh "$(INSTALL_COMPLETION)"
 	$(Q)for folder in $(BOARDS) demo; do \
 	    install -D -m 644 -t "$(INSTALL_DATA)/images/$$folder" \
 	        $(BUILD)/$$folder/*.elf $(BUILD)/$$folder/*.hex || exit; done
@@ -40,7 +44,8 @@ install: ## the simulator, images, decoders and library sources, under PREFIX
 	@echo "installed in $(INSTALL_ROOT)"
 
 uninstall: ## remove what make install put under PREFIX
-	$(Q)rm -f "$(INSTALL_ROOT)/bin/fanwire-sim" "$(INSTALL_ROOT)/share/man/man1/fanwire-sim.1"
+	$(Q)rm -f "$(INSTALL_COMPLETION)" $(foreach name,$(PROGRAMS), \
+	    "$(INSTALL_ROOT)/bin/$(name)" "$(INSTALL_ROOT)/share/man/man1/$(name).1")
 	$(Q)rm -rf "$(INSTALL_DATA)" $(foreach name,$(DECODER_NAMES),"$(INSTALL_DECODERS)/$(name)")
 	@echo "removed from $(INSTALL_ROOT)"
 

@@ -1,6 +1,6 @@
 # Formatting and static analysis. Tests get all but clang-tidy and mypy.
 
-LINT_PACKAGES = $(DEMO_PACKAGES) libcmocka-dev clang-format clang-tidy cppcheck shellcheck \
+LINT_PACKAGES = $(DEMO_PACKAGES) libcmocka-dev libmodbus-dev clang-format clang-tidy cppcheck shellcheck \
                 flake8 mypy
 
 SOURCE_FOLDERS := firmware hal proto sim-tests tools

@@ -1,0 +1,79 @@
+// What build/fanwire makes of its command line, and of files from editors and spreadsheets.
+#include "support/tool.h"
+
+#define SETTINGS "most_rpm ntc_open_below stop_duty source"
+
+// `recipe` is a shell command that prints the file.
+static text file_from(text recipe)
+{
+    text path = scratch_path("settings");
+    shell_ok("{ %s; } >%s", recipe, path);
+    return path;
+}
+
+// An unchanged setting is not written, so each load after the first only reads.
+TEST(a_file_may_come_from_any_editor_or_spreadsheet)
+{
+#define PLAIN                                                                                      \
+    "printf 'most_rpm = 2400  # rpm\\nntc_open_below = -12.5 °C\\nstop_duty=4.25\\nsource = 1'"
+    tool_start_fan("modbus", "");
+    expect_contains(tool_ok("load - <%s", file_from(PLAIN)), "4 settings changed");
+    assert_string_equal(
+        tool_ok("--json get " SETTINGS),
+        "{\"most_rpm\": 2400, \"ntc_open_below\": -12.5, \"stop_duty\": 4.25, \"source\": 1}\n");
+    EACH(text, recipe, PLAIN " | sed 's/$/\\r/'", PLAIN " | tr '\\n' '\\r'",
+         PLAIN " | tr a-z. A-Z,", "printf '\\357\\273\\277'; " PLAIN,
+         PLAIN " | iconv -f utf8 -t utf16", PLAIN " | iconv -f utf8 -t utf16be",
+         PLAIN " | iconv -f utf8 -t cp1252",
+         "printf 'Name;Value;Unit\\n\"most_rpm\";\"2 400\";rpm\\n;;\\nstop_duty;4,25;%%\\n'",
+         "printf 'name,value\\nntc_open_below,\"−12,5\",\\nsource\\tcurve\\n'")
+        assert_string_equal(tool_ok("load %s", file_from(recipe)),
+                            "0 settings changed; all are saved\n");
+}
+
+// No fan is there, so each is found before the port is opened.
+TEST(a_wrong_file_is_refused_with_its_line_and_the_cause)
+{
+    typedef struct {
+        text recipe, cause;
+    } row;
+    EACH(row, wrong,
+         {"printf 'retries = 2\\n\\nmax_rpm = 2400'",
+          ":3: there is no setting 'max_rpm'; the nearest is most_rpm"},
+         {"printf 'overhaet = 90\\nretries = 300'",
+          "overheat\nfanwire: build/scratch/tool_files/settings:2: 300 is out of range"},
+         {"echo 'rpm = 5'", "rpm can only be read"}, {"echo 'target = 5'", "it is not stored"},
+         {"echo 'overheat = 194 F'", "'f' is not its unit; overheat takes 0 to 120 °C"},
+         {"echo 'overheat = 90.05'", "goes in steps of 0.1"},
+         {"echo 'most_rpm = 2,400'", "may have thousands or decimals"},
+         {"echo 'most_rpm ='", "there is no value"},
+         {"printf 'retries = 2\\nretries = 4'", "already given as 2"},
+         {"echo '# nothing'", "has no line"}, {"printf 'PK\\3\\4\\0\\0'", "is not text"},
+         {"yes 'retries = 2' | head -c 1000001", "is over 1 MB"})
+        expect_refusal(tool("load %s", file_from(wrong.recipe)), 2, wrong.cause);
+    expect_refusal(tool("load /dev/zero"), 2, "is over 1 MB");
+    expect_refusal(tool("load no-such-file"), 2, "cannot read no-such-file");
+}
+
+TEST(a_wrong_call_gets_status_2_and_the_cause)
+{
+    typedef struct {
+        text call, cause;
+    } row;
+    EACH(row, wrong, {"", "give a command"}, {"stauts", "the nearest is status"},
+         {"--buad 9600 status", "the nearest is --baud"}, {"--unit 248 status", "from 1 to 247"},
+         {"--parity mark status", "even, odd or none"}, {"speed 140%", "is no speed"},
+         {"speed -5", "is no speed"}, {"get", "usage: fanwire get NAME"},
+         {"get speed", "the nearest is rpm"}, {"set retries 3", "NAME=VALUE"},
+         {"--json watch", "has no --json"}, {"tune notes.txt", "must end in .svg"},
+         {"--port README.md status", "it must be a serial port"}, {"status", "cannot open"})
+        expect_refusal(tool("%s", wrong.call), 2, wrong.cause);
+    expect_refusal(tool("names >/dev/full"), 2, "cannot write the output");
+}
+
+TEST(the_names_are_the_manuals)
+{
+    shell_ok("build/fanwire names | cut -d' ' -f1 >%s", scratch_path("names"));
+    shell_ok("sed -n 's/^| [0-9]* | `\\([a-z0-9_]*\\)`.*/\\1/p' docs/registers.md | cmp - %s",
+             scratch_path("names"));
+}
