@@ -72,32 +72,46 @@ TEST(every_dialect_gives_the_same_edges)
     typedef struct {
         text contents, signal;
     } dialect;
-    EACH(dialect, file,
-         // In the manner of Saleae Logic, then of simavr.
-         {"$date today $end\r\n$timescale 1ns $end\r\n$scope module top $end\r\n"
-          "$var wire 1 ! Channel 0 $end\r\n$var wire 1 \" Channel 1 $end\r\n$upscope $end\r\n" BEGIN
-          "#0\r\n1!\r\n0\"\r\n#10000\r\n0!\r\n#30000\r\n1!\r\n#40000\r\n0!\r\n#70000\r\n1!\r\n",
-          ":Channel 0"},
-         {"$timescale 10ns $end\n$scope module logic $end\n$var wire 8 ! PORTB $end\n"
-          "$var wire 1 \" RXD $end\n$upscope $end\n" BEGIN "$dumpvars\nbxxxxxxxx !\nx\"\n$end\n"
-          "#1000\n0\"\nb00000001 !\n#3000\n1\"\n#4000\n0\"\n#7000\n1\"\n",
-          ""},
-         {"\xEF\xBB\xBF" US_SCALE LIN BEGIN PULSES, ""},
-         {"\xEF\xBB\xBF\r\n" US_SCALE LIN BEGIN PULSES, ""},
-         {US_SCALE LIN BEGIN "#0 X! #10 b0 ! #30 Z! #40 B0 ! $comment 1! $end #70 bz !", ""},
-         {US_SCALE "$var real 1 # volts $end $var realtime 1 $ t $end $var string 1 % s $end\n"
-                   "$var wire 1 ! rx $end\n" BEGIN "r0.5 # r1 $ sidle %\n" PULSES,
-          ""},
-         {US_SCALE "$var wire 1 ! bus [3] $end $var wire 1 # bus [2] $end\n" BEGIN PULSES,
-          ":bus[3]"},
-         {US_SCALE "$var wire 1 !! tx $end $var wire 1 # merlin $end\n" LIN BEGIN "0!! 0#\n" PULSES,
-          ""},
-         {US_SCALE "$scope module a $end $var wire 1 # lin $end $upscope $end\n" LIN BEGIN PULSES,
-          ":lin"},
-         {US_SCALE "$scope module a $end $scope module b.c $end $var wire 1 # lin $end\n"
-                   "$upscope $end\n" LIN "$upscope $end\n" BEGIN PULSES,
-          ":a.lin"})
+    EACH(
+        dialect, file,
+        // In the manner of Saleae Logic, then of simavr.
+        {"$date today $end\r\n$timescale 1ns $end\r\n$scope module top $end\r\n"
+         "$var wire 1 ! Channel 0 $end\r\n$var wire 1 \" Channel 1 $end\r\n$upscope $end\r\n" BEGIN
+         "#0\r\n1!\r\n0\"\r\n#10000\r\n0!\r\n#30000\r\n1!\r\n#40000\r\n0!\r\n#70000\r\n1!\r\n",
+         ":Channel 0"},
+        {"$timescale 10ns $end\n$scope module logic $end\n$var wire 8 ! PORTB $end\n"
+         "$var wire 1 \" RXD $end\n$upscope $end\n" BEGIN "$dumpvars\nbxxxxxxxx !\nx\"\n$end\n"
+         "#1000\n0\"\nb00000001 !\n#3000\n1\"\n#4000\n0\"\n#7000\n1\"\n",
+         ""},
+        {"\xEF\xBB\xBF" US_SCALE LIN BEGIN PULSES, ""},
+        {"\xEF\xBB\xBF\r\n" US_SCALE LIN BEGIN PULSES, ""},
+        {US_SCALE LIN BEGIN "#0 X! #10 b0 ! #30 Z! #40 B0 ! $comment 1! $end #70 bz !", ""},
+        {US_SCALE "$var real 1 # volts $end $var realtime 1 $ t $end $var string 1 % s $end\n"
+                  "$var wire 1 ! rx $end\n" BEGIN "r0.5 # r1 $ sidle %\n" PULSES,
+         ""},
+        {US_SCALE "$var wire 1 ! bus [3] $end $var wire 1 # bus [2] $end\n" BEGIN PULSES,
+         ":bus[3]"},
+        {US_SCALE "$var wire 1 !! tx $end $var wire 1 # merlin $end\n" LIN BEGIN "0!! 0#\n" PULSES,
+         ""},
+        {US_SCALE "$scope module a $end $var wire 1 # lin $end $upscope $end\n" LIN BEGIN PULSES,
+         ":lin"},
+        {US_SCALE "$scope module a $end $scope module b.c $end $var wire 1 # lin $end\n"
+                  "$upscope $end\n" LIN "$upscope $end\n" BEGIN PULSES,
+         ":a.lin"},
+        {US_SCALE LIN BEGIN "$dumpvars 1!\n" PULSES, ""},
+        {US_SCALE "$var wire 1 # tx $end $var wire 1 ! top::uart::rx $end\n" BEGIN PULSES,
+         ":top::uart::rx"},
+        {US_SCALE "$var wire 1 # tx $end $var wire 1 ! bus [3:3] $end\n" BEGIN PULSES, ":bus[3:3]"})
         assert_string_equal(play_text(file.contents, file.signal), PULSE_EDGES);
+}
+
+TEST(a_path_may_hold_colons_too)
+{
+    scratch_file("at 12", "");
+    text path = scratch_file("at 12:30.vcd", US_SCALE "$var wire 1 ! a::b $end\n" BEGIN PULSES);
+    EACH(text, signal, "", ":a::b")
+        assert_string_equal(play(path, signal), PULSE_EDGES);
+    expect_contains(play("none.vcd", ":a::b"), "cannot read none.vcd: No such");
 }
 
 TEST(utf16_is_read_in_either_byte_order)

@@ -8,6 +8,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "rig/files.h"
+#include "rig/intel_hex.h"
+
 // The linker maps RAM, EEPROM and fuses above the largest flash.
 enum { LARGEST_FLASH = 256 * 1024 };
 
@@ -109,55 +112,13 @@ struct image *image_load(struct rig *rig, const char *path)
     }
     struct image *image = rig_alloc(rig, sizeof *image);
     image->path = rig_format(rig, "%s", path);
+    files_keep(rig, path, "the image");
     elf_version(EV_CURRENT);
     Elf *elf = elf_begin(file, ELF_C_READ, NULL);
     bool loaded = read_elf(rig, image, elf);
     elf_end(elf);
     close(file);
     return loaded ? image : NULL;
-}
-
-enum { HEX_DATA, HEX_END, HEX_SEGMENT, HEX_LINEAR = 4 };
-enum { HEX_FRAME_BYTES = 5, HEX_LONGEST = HEX_FRAME_BYTES + 255 };
-
-// A record is a count, an address of two bytes, a type, the data and a checksum.
-static bool parse_record(const char *line, uint8_t *record)
-{
-    if (*line++ != ':')
-        return false;
-    size_t count = strspn(line, "0123456789ABCDEFabcdef") / 2;
-    uint8_t sum = 0;
-    for (size_t i = 0; i < count && i < HEX_LONGEST; i++) {
-        record[i] = (uint8_t)strtoul((char[]){line[2 * i], line[2 * i + 1], 0}, NULL, 16);
-        sum += record[i];
-    }
-    return count == (size_t)record[0] + HEX_FRAME_BYTES && sum == 0;
-}
-
-static bool read_hex(struct rig *rig, struct image *image, FILE *file)
-{
-    char line[2 * HEX_LONGEST + 4];
-    uint64_t base = 0;
-    for (uint32_t number = 1; fgets(line, sizeof line, file); number++) {
-        uint8_t record[HEX_LONGEST] = {0};
-        if (!parse_record(line, record))
-            return rig_fail(rig, "%s:%u: not an Intel HEX record, or a damaged one", image->path,
-                            number);
-        uint8_t type = record[3];
-        uint64_t start = base + (record[1] << 8 | record[2]), end = start + record[0];
-        if (type == HEX_END)
-            return image->flash_size || rig_fail(rig, "%s holds no program", image->path);
-        if (type == HEX_SEGMENT || type == HEX_LINEAR)
-            base = (uint64_t)(record[4] << 8 | record[5]) << (type == HEX_SEGMENT ? 4 : 16);
-        if (type != HEX_DATA)
-            continue;
-        if (end > LARGEST_FLASH)
-            return rig_fail(rig, "%s:%u: an address beyond any AVR's flash", image->path, number);
-        memcpy(image->flash + start, record + 4, record[0]);
-        image->flash_start = start < image->flash_start ? (uint32_t)start : image->flash_start;
-        image->flash_size = end > image->flash_size ? (uint32_t)end : image->flash_size;
-    }
-    return rig_fail(rig, "%s is cut off: it has no end record", image->path);
 }
 
 struct image *image_load_hex(struct rig *rig, const char *path)
@@ -170,8 +131,11 @@ struct image *image_load_hex(struct rig *rig, const char *path)
     struct image *image = rig_alloc(rig, sizeof *image);
     image->path = rig_format(rig, "%s", path);
     image->flash = memset(rig_alloc(rig, LARGEST_FLASH), 0xFF, LARGEST_FLASH);
-    image->flash_start = LARGEST_FLASH;
-    bool loaded = read_hex(rig, image, file);
+    struct hex_memory memory = {"any AVR's flash", image->flash, .size = LARGEST_FLASH};
+    bool loaded = hex_read(rig, path, file, &memory) &&
+                  (memory.end || rig_fail(rig, "%s holds no program", path));
     fclose(file);
+    image->flash_start = memory.start;
+    image->flash_size = memory.end;
     return loaded ? image : NULL;
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "rig/files.h"
 #include "rig/net.h"
 #include "rig/vcd_reader.h"
 
@@ -34,15 +35,18 @@ static void close_file(void *file)
     fclose(file);
 }
 
-// A path may hold a colon itself, so the whole is tried as a file first.
+// Both the path and the signal may hold colons, so the path is the longest start that is a file.
+// If none is, it ends at the first colon.
 static const char *split_signal(char *path)
 {
     struct stat status;
-    char *colon = strrchr(path, ':');
-    if (!colon || stat(path, &status) == 0)
-        return NULL;
-    *colon = '\0';
-    return colon + 1;
+    char *cut = NULL;
+    for (char *colon; stat(path, &status) != 0 && (colon = strrchr(path, ':')); cut = colon) {
+        if (cut)
+            *cut = ':';
+        *colon = '\0';
+    }
+    return cut ? cut + 1 : NULL;
 }
 
 static FILE *open_recording(const char *path)
@@ -73,6 +77,7 @@ struct replay *replay_new(struct rig *rig, const char *spec, sim_time start)
         return NULL;
     }
     rig_defer(rig, close_file, file);
+    files_keep(rig, path, "the replayed file");
 
     struct replay *replay = rig_alloc(rig, sizeof *replay);
     replay->reader = (struct vcd_reader){.rig = rig, .file = file, .path = path};

@@ -48,6 +48,7 @@ struct rig {
     struct chip *chips;
     struct net_name *net_names;
     struct key *keys;
+    struct kept_file *kept_files;
     struct cleanup *cleanups;
 
     char error[RIG_MESSAGE_SIZE]; // a wrong call or file; empty if there was none

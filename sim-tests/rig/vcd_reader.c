@@ -269,6 +269,7 @@ bool vcd_next(struct vcd_reader *reader)
         if (kind == '#') {
             if (!read_time(reader))
                 return false;
+            reader->in_section = false; // some writers never end their $dumpvars
             continue;
         }
         if (kind == '$') {

@@ -16,7 +16,7 @@ struct vcd_reader {
     char code[VCD_TOKEN_SIZE]; // the chosen signal's identifier
     size_t shortest_code;      // of any signal: a shorter one was cut
     bool utf16;
-    bool in_section;       // $dumpvars or its like still waits for $end
+    bool in_section;       // $dumpvars or its like still waits for $end, or for a time stamp
     uint64_t femtoseconds; // in one step of the file's time
     sim_time time;         // of the change just read, or of the file's end
     bool level;            // x and z read as high: a released wire

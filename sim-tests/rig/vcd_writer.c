@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "rig/files.h"
 #include "rig/net.h"
 
 // Fine enough to place every CPU cycle; sigrok's memory and time grow with anything finer.
@@ -85,7 +86,7 @@ struct vcd_writer *vcd_record(struct rig *rig, const char *path, const char *net
 {
     struct vcd_writer *writer = rig_alloc(rig, sizeof *writer);
     *writer = (struct vcd_writer){.rig = rig, .path = rig_format(rig, "%s", path), .step = NEVER};
-    if (!choose_signals(writer, nets))
+    if (!choose_signals(writer, nets) || !files_may_write(rig, path, "--vcd"))
         return NULL;
     writer->file = fopen(path, "w");
     if (!writer->file) {

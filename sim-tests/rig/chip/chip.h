@@ -45,6 +45,7 @@ struct chip {
     uint8_t unit_count;
     struct gpio *gpio;
     struct eeprom *eeprom;
+    bool eeprom_file_is_hex;
     struct watchdog *watchdog;
     double volts, adc_volts[CHIP_ADC_INPUTS];
     struct flash *flash;
@@ -71,7 +72,7 @@ void chip_press_reset(struct chip *chip);
 // Puts an Intel HEX file into the boot section, and starts it as the reset pin would.
 bool chip_load_bootloader(struct chip *chip, const char *path);
 bool chip_is_in_bootloader(const struct chip *chip);
-// Stops the CPU until avr-gdb has connected and lets it go.
+// Stops the CPU until avr-gdb has connected, from this machine, and lets it go.
 bool chip_serve_gdb(struct chip *chip, uint16_t port);
 
 // How USART0 is set up. The rate is 0 while its receiver is off.
@@ -83,6 +84,6 @@ struct usart_setting usart0_setting(const struct chip *chip);
 
 uint8_t *eeprom_bytes(struct chip *chip, size_t *size);
 uint32_t eeprom_write_count(const struct chip *chip);
-// A missing file is a blank EEPROM.
+// A missing file is a blank EEPROM. Saving keeps the format that was loaded: raw or Intel HEX.
 bool eeprom_load(struct chip *chip, const char *path);
 bool eeprom_save(struct chip *chip, const char *path);

@@ -1,6 +1,4 @@
 // The EEPROM: its timed write sequence, its write time, and what a power cut leaves behind.
-#include <errno.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "rig/chip/unit.h"
@@ -110,40 +108,4 @@ uint8_t *eeprom_bytes(struct chip *chip, size_t *size)
 uint32_t eeprom_write_count(const struct chip *chip)
 {
     return chip->eeprom->writes;
-}
-
-// A short file is taken, since avrdude leaves off the blank end when it reads a chip.
-bool eeprom_load(struct chip *chip, const char *path)
-{
-    struct eeprom *eeprom = chip->eeprom;
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return errno == ENOENT || rig_fail(chip->rig, "cannot read %s: %s", path, strerror(errno));
-    size_t size = fread(eeprom->bytes, 1, eeprom->size, file);
-    bool too_long = getc(file) != EOF;
-    const char *error = ferror(file) ? strerror(errno) : NULL;
-    fclose(file);
-
-    const char *text = (const char *)eeprom->bytes;
-    if (error)
-        return rig_fail(chip->rig, "cannot read %s: %s", path, error);
-    if (size > 11 && size < eeprom->size && text[0] == ':' &&
-        strspn(text + 1, "0123456789ABCDEFabcdef") >= 10)
-        return rig_fail(chip->rig, "%s is Intel HEX; --eeprom takes raw bytes", path);
-    return !too_long || rig_fail(chip->rig, "%s is not a raw image of an %s's %zu bytes of EEPROM",
-                                 path, chip->model->name, eeprom->size);
-}
-
-// Through a second file, so that a full disk cannot take the old contents with it.
-bool eeprom_save(struct chip *chip, const char *path)
-{
-    const char *draft = rig_format(chip->rig, "%s.new", path);
-    FILE *file = fopen(draft, "wb");
-    bool saved = file && fwrite(chip->eeprom->bytes, chip->eeprom->size, 1, file) == 1;
-    saved = file && fclose(file) == 0 && saved && rename(draft, path) == 0;
-    if (!saved) {
-        rig_fail(chip->rig, "cannot write %s: %s", path, strerror(errno));
-        remove(draft);
-    }
-    return saved;
 }

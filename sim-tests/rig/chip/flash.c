@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "rig/chip/unit.h"
+#include "rig/files.h"
 
 enum { SPMCSR = 0x57, SPMEN = BIT(0), PGERS = BIT(1), PGWRT = BIT(2), RWWSRE = BIT(4) };
 enum { COMMAND = 0x3F, RWWSB = BIT(6), SPMIE = BIT(7) };
@@ -106,6 +107,7 @@ bool chip_load_bootloader(struct chip *chip, const char *path)
     const struct image *boot = image_load_hex(rig, path);
     if (!boot)
         return false;
+    files_keep(rig, path, "the bootloader");
     uint32_t size = chip->avr->flashend + 1, start = boot->flash_start;
     uint32_t section = size - chip->model->largest_boot_bytes;
     if (start < section || boot->flash_size > size)
