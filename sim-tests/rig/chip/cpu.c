@@ -170,11 +170,3 @@ void chip_run(struct chip *chip)
     }
     chip->awake_cycles += avr->cycle - first_cycle;
 }
-
-bool chip_serve_gdb(struct chip *chip, uint16_t port)
-{
-    chip->avr->gdb_port = port;
-    chip->avr->state = cpu_Stopped;
-    return avr_gdb_init(chip->avr) == 0 ||
-           rig_fail(chip->rig, "--gdb: cannot listen on port %u", port);
-}
