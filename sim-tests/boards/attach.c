@@ -18,6 +18,16 @@ static bool needs(struct board *board, const void *connector, const char *part)
                     board->chip->image->name ? board->chip->image->name : "a bare chip");
 }
 
+static bool attach_fan(struct board *board)
+{
+    if (!needs(board, board->fg, "fan"))
+        return false;
+    if (board->fan)
+        return rig_fail(board->rig, "there is one fan connector, and it has a fan already");
+    board_plug_fan(board);
+    return true;
+}
+
 static bool attach_swan_driver(struct board *board)
 {
     if (!needs(board, board->fg, "swan-driver"))
@@ -94,9 +104,8 @@ bool board_attach(struct board *board, const char *part)
         const char *name;
         bool (*attach)(struct board *board);
     } parts[] = {
-        {"swan-driver", attach_swan_driver},
-        {"longwell", attach_longwell},
-        {"imotion", attach_imotion},
+        {"fan", attach_fan},           {"swan-driver", attach_swan_driver},
+        {"longwell", attach_longwell}, {"imotion", attach_imotion},
         {"dac8740h", attach_dac8740h},
     };
     char choices[RIG_MESSAGE_SIZE] = "";

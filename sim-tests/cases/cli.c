@@ -78,12 +78,33 @@ TEST(a_wrong_call_gets_one_line_with_the_cause_and_the_choices)
          {FAN "--replay lin", "NET=FILE"}, {FAN "--replay lin=none.vcd", "No such file"},
          {FAN "--replay lin=Makefile", "Makefile:1: '#' does not belong in a VCD header"},
          {FAN "--eeprom build/nano/fan-lin.elf", "not a raw image"},
-         {FAN "--eeprom /none/e.bin", "cannot write"}, {FAN "--gdb x", "TCP port"}) {
+         {FAN "--eeprom /none/e.bin", "cannot write"}, {FAN "--gdb x", "TCP port"},
+         {FAN "--pty-reset", "needs --pty"}, {FAN "--pty-strict", "needs --pty"},
+         {FAN "--pace 2", "needs --pty or --stdio"},
+         {SIM "bridge --stdio --pace 0", "from 0.01 to 1000"},
+         {FAN "--stop-on-error", "needs --stdio"},
+         {SIM "fan-modbus --stdio --stop-on-error", "only the bridge"},
+         {FAN "--attach fan", "has a fan already"},
+         {SIM "stepper-lin --attach fan", "cannot be attached"}) {
         struct outcome outcome = shell("%s", wrong.command);
         expect_contains(outcome.output, wrong.cause);
         assert_int_equal(count_of(outcome.output, "\n"), 1);
         assert_int_equal(outcome.status, 2);
     }
+}
+
+// The kernel's table has each address in hex, low byte first; state 0A is listening.
+TEST(gdb_listens_on_loopback_only)
+{
+    text log = scratch_path("gdb.log");
+    assert_string_equal(
+        shell_ok(
+            "rm -f %s; port=$((20000 + $$ %% 10000)); timeout 60 " FAN "--gdb $port >%s 2>&1 & "
+            "until grep -qs waiting %s; do kill -0 $! || exit 1; sleep 0.01; done; "
+            "grep -o \"[0-9A-F]*:$(printf %%04X $port) 0*:0000 0A\" /proc/net/tcp | cut -d: -f1; "
+            "kill $!; wait",
+            log, log, log),
+        "0100007F\n");
 }
 
 // avr-gdb retries its connection until the simulator listens.

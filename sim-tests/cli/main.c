@@ -1,6 +1,9 @@
 // fanwire-sim: runs a firmware image on its simulated board.
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/demo.h"
 #include "cli/options.h"
@@ -17,7 +20,8 @@ static void print_violation(const char *message)
         fprintf(stderr, "fanwire-sim: violation %s\n", message);
 }
 
-static void dispatch(struct rig *rig, struct options *options)
+// Returns false if a script failed.
+static bool dispatch(struct rig *rig, struct options *options)
 {
     if (options->help)
         options_print_help();
@@ -26,7 +30,18 @@ static void dispatch(struct rig *rig, struct options *options)
     else if (strcmp(options->image, "demo") == 0)
         demo_run(rig, options->vcd ? options->vcd : "demo.vcd");
     else if ((options->image = main_image_path(rig, options->image)))
-        session_run(rig, options);
+        return session_run(rig, options);
+    return true;
+}
+
+// A reader that has left a pipe, as `head` does, wanted no more.
+static void check_output(struct rig *rig)
+{
+    struct stat status;
+    int32_t cause = fflush(stdout) != 0 ? errno : ferror(stdout) ? EIO : 0;
+    if (cause && cause != EPIPE &&
+        !(fstat(STDOUT_FILENO, &status) == 0 && S_ISFIFO(status.st_mode)))
+        rig_fail(rig, "cannot write standard output: %s", strerror(cause));
 }
 
 int main(int argc, char **argv)
@@ -34,16 +49,16 @@ int main(int argc, char **argv)
     struct rig *rig = rig_new();
     struct options options = {0};
     rig->on_violation = print_violation;
-    if (options_parse(rig, argc, argv, &options))
-        dispatch(rig, &options);
+    bool script_failed = options_parse(rig, argc, argv, &options) && !dispatch(rig, &options);
+    check_output(rig);
 
     if (rig->violations > MOST_VIOLATIONS_SHOWN)
         fprintf(stderr, "fanwire-sim: %u violations in all\n", rig->violations);
     if (rig->error[0])
         fprintf(stderr, "fanwire-sim: %s\n", rig->error);
-    uint8_t status = rig->error[0]     ? EXIT_WRONG_CALL
-                     : rig->violations ? EXIT_VIOLATION
-                                       : EXIT_CLEAN;
+    uint8_t status = rig->error[0]                      ? EXIT_WRONG_CALL
+                     : rig->violations || script_failed ? EXIT_VIOLATION
+                                                        : EXIT_CLEAN;
     rig_free(rig);
     return status;
 }

@@ -22,7 +22,7 @@ static const struct option_row rows[] = {
     {"--replay-start", "500ms", TEXT, FIELD(replay_start), "when the replays' time 0 is played"},
     {"--set", "KEY=VALUE[@TIME]", LIST, FIELD(sets), "set a part's parameter, or drive a net"},
     {"--attach", "PART", LIST, FIELD(attachments), "hang a part, or another image, on port B"},
-    {"--eeprom", "FILE", TEXT, FIELD(eeprom), "keep the EEPROM in this raw file"},
+    {"--eeprom", "FILE", TEXT, FIELD(eeprom), "keep the EEPROM in this file, raw or Intel HEX"},
     {"--pty", "PATH", TEXT, FIELD(pty), "port A as a serial device, paced to real time"},
     {"--pty-reset", "", FLAG, FIELD(pty_reset),
      "opening that device resets the chip, as on a Nano"},
@@ -30,9 +30,10 @@ static const struct option_row rows[] = {
      "use its client's rate and parity, right or wrong"},
     {"--pace", "N", TEXT, FIELD(pace), "let a paced run go N times as fast as real time"},
     {"--stdio", "", FLAG, FIELD(stdio), "port A on standard input and output"},
+    {"--stop-on-error", "", FLAG, FIELD(stop_on_error), "end a console script at its first error"},
     {"--bootloader", "HEX", TEXT, FIELD(bootloader), "start in this bootloader"},
     {"--board", "NAME", TEXT, FIELD(board), "a bare chip for any ELF, each pin a net (PB1, ...)"},
-    {"--gdb", "PORT", TEXT, FIELD(gdb), "wait for avr-gdb"},
+    {"--gdb", "PORT", TEXT, FIELD(gdb), "wait for avr-gdb, on this machine only"},
     {"--version", "", FLAG, FIELD(version), "print the version"},
     {"--help", "", FLAG, FIELD(help), "print this"},
 };
@@ -41,12 +42,13 @@ void options_print_help(void)
 {
     puts("usage: fanwire-sim IMAGE [options]    (a file, or a name: fan-lin, m324pa/bridge)\n"
          "       fanwire-sim demo [--vcd FILE]\n\n"
-         "Runs an AVR image at pin level, on the board that it was built for.\n");
+         "Runs an AVR image at pin level, on the board that it was built for.\n"
+         "Port A is the board's serial port to its host, and port B the one to its device.\n");
     for (size_t i = 0; i < COUNT_OF(rows); i++)
         printf("  %s %-*s %s\n", rows[i].name, 27 - (int32_t)strlen(rows[i].name), rows[i].argument,
                rows[i].help);
-    puts(
-        "\nExit status: 0; 1 for a crash or a violation on the wires; 2 for a wrong call or file.");
+    puts("\nExit status: 0; 1 for a crash, a violation on the wires or a stopped script;\n"
+         "2 for a wrong call or file.");
 }
 
 static const struct option_row *find_row(struct rig *rig, const char *name)
@@ -109,6 +111,8 @@ bool options_parse(struct rig *rig, int32_t count, char **arguments, struct opti
         return rig_fail(rig, "--pty and --stdio both want port A; give one");
     if ((options->pty_reset || options->pty_strict) && !options->pty)
         return rig_fail(rig, "--pty-%s needs --pty PATH", options->pty_reset ? "reset" : "strict");
+    if (options->stop_on_error && !options->stdio)
+        return rig_fail(rig, "--stop-on-error follows a script, so it needs --stdio");
     if (options->pace && !options->pty && !options->stdio)
         return rig_fail(rig, "--pace needs --pty or --stdio; other runs go as fast as they can");
     if (options->replay_start && !options->replays.count)

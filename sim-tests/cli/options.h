@@ -12,7 +12,7 @@ struct options {
     const char *image, *board, *bootloader;
     const char *time, *vcd, *trace, *replay_start, *eeprom, *gdb, *pty, *pace;
     struct option_list replays, sets, attachments;
-    bool pty_reset, pty_strict, stdio, help, version;
+    bool pty_reset, pty_strict, stdio, stop_on_error, help, version;
 };
 
 bool options_parse(struct rig *rig, int32_t count, char **arguments, struct options *options);

@@ -13,6 +13,7 @@
 #include "cli/terminal.h"
 #include "parts/fan.h"
 #include "parts/lin_host.h"
+#include "rig/files.h"
 #include "rig/keys.h"
 #include "rig/replay.h"
 #include "rig/vcd_writer.h"
@@ -81,7 +82,7 @@ static bool start_gdb(struct session *session)
         return rig_fail(session->rig, "--gdb takes a TCP port from 1 to 65535, not '%s'", text);
     if (!chip_serve_gdb(session->board->chip, (uint16_t)port))
         return false;
-    fprintf(stderr, "fanwire-sim: waiting for avr-gdb: target remote :%s\n", text);
+    fprintf(stderr, "fanwire-sim: waiting for avr-gdb: target remote 127.0.0.1:%s\n", text);
     return true;
 }
 
@@ -100,10 +101,12 @@ static bool open_port_a(struct session *session)
     if (board->lin_host && !board->busy && !board->chip->boot_start)
         return rig_fail(board->rig, "a serial device cannot carry LIN's break; drive this image "
                                     "with --set lin.send=..., or attach it to the bridge");
+    if (session->options->stop_on_error && !board->busy)
+        return rig_fail(board->rig, "--stop-on-error needs a console, which only the bridge has");
     if (session->options->pty)
         session->device = device_open(board, session->options);
     else
-        session->terminal = terminal_open(board);
+        session->terminal = terminal_open(board, session->options->stop_on_error);
     return session->device || session->terminal;
 }
 
@@ -125,6 +128,8 @@ static bool set_up(struct session *session)
     for (size_t i = 0; i < options->sets.count; i++)
         if (!key_assign(rig, options->sets.items[i]))
             return false;
+    if (options->stdio)
+        files_keep(rig, "/dev/stdin", "the script");
     // Saving at once finds a path that cannot be written before the run, not after it.
     if (!start_replays(session) || !for_each_eeprom(session, eeprom_load) ||
         !for_each_eeprom(session, eeprom_save))
@@ -191,20 +196,21 @@ static void run(struct session *session)
     }
 }
 
-void session_run(struct rig *rig, const struct options *options)
+bool session_run(struct rig *rig, const struct options *options)
 {
     struct session session = {.rig = rig, .options = options, .end = NEVER};
     if (!set_up(&session))
-        return;
+        return true;
     run(&session);
 
     if (session.vcd)
         vcd_finish(session.vcd);
     for_each_eeprom(&session, eeprom_save);
     if (options->stdio)
-        return;
+        return !terminal_script_failed(session.terminal);
     fprintf(stderr, "fanwire-sim: ran %.6f s", IN_SECONDS(rig->now));
     if (session.board->fan)
         fprintf(stderr, "; the fan turns at %.0f rpm", session.board->fan->rpm);
     fputc('\n', stderr);
+    return true;
 }

@@ -3,4 +3,5 @@
 
 #include "cli/options.h"
 
-void session_run(struct rig *rig, const struct options *options);
+// Returns false if --stop-on-error ended it. Other failures are left in the rig.
+bool session_run(struct rig *rig, const struct options *options);

@@ -1,33 +1,47 @@
 #include "cli/terminal.h"
 
+#include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <string.h>
 #include <termios.h>
 #include <unistd.h>
 
 #include "boards/serial_host.h"
+#include "cli/script.h"
 
 #define QUIET_TIME MS(100)
+#define VERDICT_TIME MS(5) // a console that is idle and silent for this long has said it all
 
 enum { END_OF_TEXT = 0x04 }; // Ctrl-D
 
 struct terminal {
     struct board *board;
     struct serial_host *host;
-    bool live, ended;
-    uint8_t last_input;
+    bool live, ended, stop_on_error, failed;
+    struct script script;
+    uint8_t input[SERIAL_HOST_QUEUE];
+    size_t input_count, input_sent;
     struct termios saved;
 };
 
-// A pipe wants lines to end with LF alone.
+// A pipe wants lines to end with LF alone. A reader that has left it wanted no more.
 static void on_byte(void *context, struct serial_byte byte)
 {
-    const struct terminal *terminal = context;
+    struct terminal *terminal = context;
+    struct rig *rig = terminal->board->rig;
     bool is_console = terminal->board->busy;
     if (is_console && !terminal->live && byte.value == '\r')
         return;
-    if (write(STDOUT_FILENO, &byte.value, 1) < 0)
-        terminal->board->rig->stopped = true;
+    if (write(STDOUT_FILENO, &byte.value, 1) < 0) {
+        if (errno != EPIPE)
+            rig_fail(rig, "cannot write standard output: %s", strerror(errno));
+        rig->stopped = true;
+    } else if (terminal->stop_on_error && script_heard(&terminal->script, byte.value)) {
+        fprintf(stderr, "fanwire-sim: stopped at line %u of the script\n",
+                terminal->script.line_running);
+        terminal->failed = rig->stopped = true;
+    }
 }
 
 static void restore_keyboard(void *context)
@@ -36,10 +50,11 @@ static void restore_keyboard(void *context)
     tcsetattr(STDIN_FILENO, TCSANOW, &terminal->saved);
 }
 
-struct terminal *terminal_open(struct board *board)
+struct terminal *terminal_open(struct board *board, bool stop_on_error)
 {
     struct terminal *terminal = rig_alloc(board->rig, sizeof *terminal);
     terminal->board = board;
+    terminal->stop_on_error = stop_on_error;
     terminal->host = serial_host_new(board, on_byte, terminal);
     terminal->live = tcgetattr(STDIN_FILENO, &terminal->saved) == 0;
     if (terminal->live) {
@@ -57,37 +72,64 @@ bool terminal_is_live(const struct terminal *terminal)
     return terminal->live;
 }
 
-static bool is_waiting_for_input(const struct terminal *terminal)
+static bool is_idle_for(const struct terminal *terminal, sim_time time)
 {
     const struct board *board = terminal->board;
-    return serial_host_quiet_for(terminal->host) >= QUIET_TIME &&
+    return serial_host_quiet_for(terminal->host) >= time &&
            !(board->busy &&
-             (board->busy->level || board->rig->now < board->busy->changed_at + QUIET_TIME));
+             (board->busy->level || board->rig->now < board->busy->changed_at + time));
+}
+
+static void read_input(struct terminal *terminal)
+{
+    struct pollfd ready = {STDIN_FILENO, POLLIN, 0};
+    // A pipe with nothing in it yet slows the run to about real time.
+    int32_t wait_ms = !terminal->live && is_idle_for(terminal, QUIET_TIME);
+    if (poll(&ready, 1, wait_ms) <= 0)
+        return;
+
+    ssize_t count = read(STDIN_FILENO, terminal->input, sizeof terminal->input);
+    if (count < 0 && errno == EAGAIN)
+        return;
+    if (count < 0 && !terminal->live)
+        rig_fail(terminal->board->rig, "cannot read standard input: %s", strerror(errno));
+    terminal->ended = count <= 0 || (terminal->live && terminal->input[0] == END_OF_TEXT);
+    terminal->input_sent = 0;
+    terminal->input_count = terminal->ended ? 0 : (size_t)count;
+    // A script's last line counts even without its line end.
+    if (terminal->ended && terminal->board->busy && script_would_run(&terminal->script, '\n'))
+        terminal->input[terminal->input_count++] = '\n';
+}
+
+// To stop on an error, a command's line end waits for the verdict on the one before. The rest of
+// its line does not, since that may be the key which ends a `listen`.
+static void send_input(struct terminal *terminal)
+{
+    while (terminal->input_sent < terminal->input_count && serial_host_room(terminal->host)) {
+        uint8_t byte = terminal->input[terminal->input_sent];
+        if (terminal->stop_on_error && script_would_run(&terminal->script, byte) &&
+            !is_idle_for(terminal, VERDICT_TIME))
+            return;
+        serial_host_send(terminal->host, &byte, 1);
+        script_sent(&terminal->script, byte);
+        terminal->input_sent++;
+    }
 }
 
 void terminal_pump(struct terminal *terminal)
 {
-    size_t room = serial_host_room(terminal->host);
-    struct pollfd ready = {STDIN_FILENO, POLLIN, 0};
-    // A pipe with nothing in it yet slows the run to about real time.
-    int32_t wait_ms = !terminal->live && is_waiting_for_input(terminal);
-    if (terminal->ended || !room || poll(&ready, 1, wait_ms) <= 0)
-        return;
-
-    uint8_t bytes[SERIAL_HOST_QUEUE];
-    ssize_t count = read(STDIN_FILENO, bytes, room);
-    if (count > 0 && !(terminal->live && bytes[0] == END_OF_TEXT)) {
-        serial_host_send(terminal->host, bytes, (size_t)count);
-        terminal->last_input = bytes[count - 1];
-    } else {
-        terminal->ended = true;
-        // A script's last line counts even without its line end.
-        if (terminal->board->busy && terminal->last_input && !strchr("\r\n", terminal->last_input))
-            serial_host_send(terminal->host, (const uint8_t *)"\n", 1);
-    }
+    if (!terminal->ended && terminal->input_sent == terminal->input_count)
+        read_input(terminal);
+    send_input(terminal);
 }
 
 bool terminal_is_answered(const struct terminal *terminal)
 {
-    return terminal->ended && is_waiting_for_input(terminal);
+    return terminal->ended && terminal->input_sent == terminal->input_count &&
+           is_idle_for(terminal, QUIET_TIME);
+}
+
+bool terminal_script_failed(const struct terminal *terminal)
+{
+    return terminal->failed;
 }
