@@ -15,10 +15,15 @@ OUT_OF_LINE static char *past_spaces(char *at)
     return at;
 }
 
+OUT_OF_LINE static void go_on_from(char *at)
+{
+    next = past_spaces(at);
+}
+
 OUT_OF_LINE void args_begin(char *line, text usage)
 {
-    next = past_spaces(line);
     command_usage = usage;
+    go_on_from(line);
 }
 
 bool args_left(void)
@@ -61,8 +66,8 @@ bool arg_is(text name)
     char *at = next;
     text_open(&reader, name);
     for (char wanted = text_next(&reader);;) {
-        for (; !ends_word(wanted); wanted = text_next(&reader))
-            if (*at++ != wanted)
+        for (; !ends_word(wanted); at++, wanted = text_next(&reader))
+            if (*at != wanted)
                 return false;
         if (!ends_word(*at))
             return false;
@@ -89,20 +94,21 @@ static uint8_t digit_value(char character)
                                                   : UINT8_MAX;
 }
 
-static char *past_hex_prefix(char *at)
+OUT_OF_LINE static char *past_hex_prefix(char *at)
 {
     return at[0] == '0' && at[1] == 'x' ? at + 2 : at;
 }
 
 static int32_t take_number(text what, int16_t least, int32_t most)
 {
-    const int32_t too_big = 100000000; // outside every range, and safe to multiply
+    const int32_t too_big = 0x1000000; // outside every range, and safe to multiply
     bool negative = *next == '-';
-    char *digits = past_hex_prefix(next + negative), *at = digits;
-    uint8_t base = digits == next + negative ? 10 : 16;
+    char *start = negative ? next + 1 : next, *digits = past_hex_prefix(start), *at = digits;
+    uint8_t base = digits == start ? 10 : 16;
     int32_t number = 0;
     for (; digit_value(*at) < base; at++)
-        number = number < too_big ? number * base + digit_value(*at) : too_big;
+        if (number < too_big)
+            number = number * base + digit_value(*at);
     number = negative ? -number : number;
 
     if (at == digits || !ends_word(*at))
@@ -112,7 +118,7 @@ static int32_t take_number(text what, int16_t least, int32_t most)
         say("not %r\n", culprit());
         end_command();
     }
-    next = past_spaces(at);
+    go_on_from(at);
     return number;
 }
 
@@ -144,18 +150,19 @@ uint16_t arg_ms(uint16_t least)
 uint16_t arg_bytes(uint8_t *bytes, uint16_t least, uint16_t most)
 {
     uint16_t count = 0;
-    while (args_left()) {
+    while (args_left() || count < least) {
         char *at = past_hex_prefix(next);
-        if (digit_value(at[0]) > 15 || digit_value(at[1]) > 15 || !ends_word(at[2]))
+        // A word such as `classic` may follow the bytes. Anything else was meant as one.
+        if (count >= least && at[0] >= 'a' && at[1] > 'f')
             break;
+        uint8_t high = digit_value(at[0]), low = high > 15 ? high : digit_value(at[1]);
+        if (low > 15 || !ends_word(at[2]))
+            arg_refuse(TEXT("a hex pair"));
         if (count == most)
             fail("too many bytes: %u at most", most);
-        uint8_t byte = (uint8_t)(digit_value(at[0]) << 4 | digit_value(at[1]));
-        next = past_spaces(at + 2);
-        bytes[count++] = byte;
+        go_on_from(at + 2);
+        bytes[count++] = (uint8_t)(high << 4 | low);
     }
-    if (count < least)
-        arg_refuse(TEXT("a hex pair"));
     return count;
 }
 

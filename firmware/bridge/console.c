@@ -5,13 +5,18 @@
 
 enum { BACKSPACE = 0x08, CONTROL_U = 0x15, ESCAPE = 0x1B, DELETE = 0x7F, SUMMARY_COLUMN = 44 };
 
+enum { TOPIC_LETTERS = 3 }; // enough to tell the groups apart, so a later typo does no harm
+
 union workspace workspace;
 
 static struct {
     uint16_t length; // counts on past the buffer, so that backspace stays true
-    uint16_t comment_at;
-    bool in_comment, lost;
-    enum { PLAIN, AFTER_ESCAPE, IN_SEQUENCE } escape;
+    // Nothing is run from the first character that is a # or is not ASCII. `cut_by` is 0 till then.
+    uint16_t cut_at;
+    uint8_t cut_by;
+    enum { WHOLE, LOST, UTF_16 } damage;
+    uint8_t previous;
+    bool in_sequence;
 } line;
 
 static bool echo = true;
@@ -20,7 +25,7 @@ static bool is_about(text usage, const char *topic)
 {
     struct text_reader reader;
     text_open(&reader, usage);
-    for (; *topic && *topic != ' '; topic++)
+    for (uint8_t left = TOPIC_LETTERS; left && *topic && *topic != ' '; left--, topic++)
         if (text_next(&reader) != *topic)
             return false;
     return true;
@@ -32,24 +37,30 @@ static void say_help_for(text usage)
     if (HELP_HAS_SUMMARIES) {
         do
             terminal_put(' ');
-        while (column++ < SUMMARY_COLUMN);
+        while (++column <= SUMMARY_COLUMN);
         say_plainly(nth_text(usage, 1));
     }
     terminal_put('\n');
 }
 
-WHOLE_COMMAND void help(void)
+// Lists the commands of the group that the next word names. Returns whether there is one.
+OUT_OF_LINE static bool say_help(void)
 {
     bool any = false;
-    for (uint8_t table = 0; command_tables[table]; table++) {
-        for (const FLASH struct command *row = command_tables[table]; row->run; row++) {
+    for (const FLASH struct command *const FLASH *table = command_tables; *table; table++) {
+        for (const FLASH struct command *row = *table; row->usage; row++) {
             if (!is_about(row->usage, args_rest()))
                 continue;
             any = true;
             say_help_for(row->usage);
         }
     }
-    if (!any)
+    return any;
+}
+
+WHOLE_COMMAND void help(void)
+{
+    if (!say_help())
         fail("no such topic; try help alone");
 }
 
@@ -85,29 +96,33 @@ const FLASH struct command console_commands[] = {
 
 static const FLASH struct command *find_command(void)
 {
-    for (uint8_t table = 0; command_tables[table]; table++) {
-        for (const FLASH struct command *row = command_tables[table]; row->run; row++) {
+    for (const FLASH struct command *const FLASH *table = command_tables; *table; table++) {
+        for (const FLASH struct command *row = *table; row->usage; row++) {
             args_begin(workspace.line, row->usage);
             if (arg_is(row->usage))
                 return row;
         }
     }
-    fail("unknown command; try help");
+    fail("%{|incomplete or }unknown command; try help", say_help());
 }
 
 // Nothing may be kept in a register across the call: see WHOLE_COMMAND.
-OUT_OF_LINE static _Noreturn void run(const FLASH struct command *command)
+WHOLE_COMMAND _Noreturn void run(void)
 {
-    command->run();
+    find_command()->run();
     say("ok\n");
     end_command();
 }
 
 static void run_line(void)
 {
-    uint16_t length = line.in_comment ? line.comment_at : line.length;
-    if (line.lost)
-        fail("input was lost, so this line was not run: turn on XON/XOFF, or check the rate");
+    uint16_t length = line.cut_by ? line.cut_at : line.length;
+    if (line.damage)
+        fail("%{|input was lost, so this line was not run: turn on XON/XOFF, or check the rate|"
+             "this is UTF-16: save it as UTF-8}",
+             line.damage);
+    if (line.cut_by > DELETE)
+        fail("character %u is not ASCII: a no-break space?", length + 1);
     if (length >= CONSOLE_LINE_SIZE)
         fail("the line is too long: %u characters at most", CONSOLE_LINE_SIZE - 1);
     // cppcheck-suppress arrayIndexOutOfBoundsCond ; fail() does not return
@@ -117,7 +132,7 @@ static void run_line(void)
         return;
     terminal_interrupted(); // an old Ctrl-C is not meant for this command
     bus_command_begins();
-    run(find_command());
+    run();
 }
 
 OUT_OF_LINE static void try_line(void)
@@ -127,11 +142,18 @@ OUT_OF_LINE static void try_line(void)
     bus_command_ends();
 }
 
+OUT_OF_LINE static void show(uint8_t byte)
+{
+    if (echo)
+        terminal_put((char)byte);
+}
+
 static void new_line(void)
 {
     line.length = 0;
-    line.in_comment = line.lost = false;
-    line.escape = PLAIN;
+    line.cut_by = 0;
+    line.damage = WHOLE;
+    line.in_sequence = false;
     if (echo)
         say("> ");
 }
@@ -141,56 +163,74 @@ static void rub_out(void)
     if (!line.length)
         return;
     line.length--;
-    line.in_comment &= line.length > line.comment_at;
+    if (line.length == line.cut_at)
+        line.cut_by = 0;
     if (echo)
         say("\b \b");
 }
 
-static void add(char character)
+static void add(uint8_t character)
 {
-    if (character == '#' && !line.in_comment) {
-        line.in_comment = true;
-        line.comment_at = line.length;
+    if ((character == '#' || character > DELETE) && !line.cut_by) {
+        line.cut_by = character;
+        line.cut_at = line.length;
     }
     if (line.length < CONSOLE_LINE_SIZE)
         workspace.line[line.length] =
             (char)(character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character);
-    line.length += line.length < UINT16_MAX;
-    if (echo)
-        terminal_put(character);
+    if (line.length < UINT16_MAX)
+        line.length++;
 }
 
 // Cursor keys send ESC, then [ or O, then up to a letter or ~.
-static bool is_in_escape_sequence(uint8_t byte)
+static bool is_in_escape_sequence(uint8_t byte, uint8_t previous)
 {
-    bool opens = line.escape == AFTER_ESCAPE && (byte == '[' || byte == 'O');
-    bool inside = line.escape == IN_SEQUENCE;
-    line.escape = byte == ESCAPE                    ? AFTER_ESCAPE
-                  : opens || (inside && byte < '@') ? IN_SEQUENCE
-                                                    : PLAIN;
-    return byte == ESCAPE || opens || inside;
+    if (line.in_sequence) {
+        line.in_sequence = byte < '@' && byte != ESCAPE;
+        return true;
+    }
+    if (previous != ESCAPE || (byte != '[' && byte != 'O'))
+        return false;
+    line.in_sequence = true;
+    return true;
+}
+
+static void take_character(uint8_t byte, uint8_t previous)
+{
+    if (!line.length && (byte == 0xEF || byte == 0xBB || byte == 0xBF)) {
+        line.previous = 0; // a byte-order mark, unless another byte follows
+        return;
+    }
+    // Only the first byte of a UTF-8 character is kept, so that one Backspace rubs it out.
+    if (previous <= DELETE || (byte & 0xC0) != 0x80)
+        add(byte);
+    show(byte);
 }
 
 static void take(uint8_t byte)
 {
-    bool in_byte_order_mark = !line.length && (byte == 0xEF || byte == 0xBB || byte == 0xBF);
+    uint8_t previous = line.previous;
+    line.previous = byte;
+    if (byte == '\t')
+        byte = ' ';
     if (byte == '\n' || byte == CONTROL_C) {
-        if (echo)
-            terminal_put('\n');
+        show('\n');
         if (byte == '\n')
             try_line();
         new_line();
     } else if (byte == TERMINAL_LOST) {
-        line.lost = true;
-    } else if (is_in_escape_sequence(byte) || in_byte_order_mark) {
+        line.damage = LOST;
+    } else if (!byte && line.length) {
+        line.damage = UTF_16;
+    } else if (is_in_escape_sequence(byte, previous)) {
         return;
     } else if (byte == BACKSPACE || byte == DELETE) {
         rub_out();
     } else if (byte == CONTROL_U) {
         while (line.length)
             rub_out();
-    } else if (byte >= ' ' || byte == '\t') {
-        add(byte == '\t' ? ' ' : (char)byte);
+    } else if (byte >= ' ') {
+        take_character(byte, previous);
     }
 }
 

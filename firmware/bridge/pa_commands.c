@@ -180,7 +180,7 @@ WHOLE_COMMAND void listen_to_line(void)
 }
 
 const FLASH struct command pa_commands[] = {
-    COMMAND("pa open [LEVEL [PREAMBLES [JABBER]]] [inverted]", "3 1 64 unless given", open_modem),
+    COMMAND("pa open [LEVEL [PREAMBLES [JABBER]]] [inverted]", "set up the modem", open_modem),
     COMMAND("pa send BYTE...", "add the CRC, and print any reply", send_packet),
     COMMAND("pa scan", "look for PROFIBUS PA stations", scan),
     COMMAND("pa listen", "print every packet, until a key", listen_to_line),

@@ -40,9 +40,12 @@ static void put_number(uint32_t number, uint8_t decimals)
 
 static void put_signed(int16_t number, uint8_t decimals)
 {
-    if (number < 0)
+    uint16_t size = (uint16_t)number;
+    if (number < 0) {
         terminal_put('-');
-    put_number((uint32_t)(number < 0 ? -(int32_t)number : number), decimals);
+        size = (uint16_t)-size;
+    }
+    put_number(size, decimals);
 }
 
 static void put_bytes(const uint8_t *bytes, uint16_t count)

@@ -3,8 +3,8 @@
 
 #include "proto/portable.h"
 
-// Stands where input was lost or damaged.
-enum { TERMINAL_LOST = 0x00 };
+// Stands where input was lost or damaged. It is XON's code, which is never passed on itself.
+enum { TERMINAL_LOST = 0x11 };
 enum { CONTROL_C = 0x03 };
 
 void terminal_start(void);

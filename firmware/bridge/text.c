@@ -20,7 +20,8 @@ char text_next(struct text_reader *reader)
 
 text nth_text(text list, uint8_t index)
 {
-    while (index)
-        index -= !*list++;
+    for (; index; index--)
+        while (*list++)
+            continue;
     return list;
 }

@@ -40,7 +40,11 @@ TEST(takes_any_line_end_case_and_spacing_and_skips_blanks_and_comments)
     screen();
     EACH(text, input, "version\r", "version\n", "version\r\n", "  VerSion \t \n",
          "\r\n\n# a note\n \nversion # why\n", "\xEF\xBB\xBFversion\n", "verx\bsioo\x7Fn\n",
-         "junk\x15version\n", "junk\x03version\n", "ver\x1B[A\x1B[3~sion\n", "version#\b\n") {
+         "junk\x15version\n", "junk\x03version\n", "ver\x1B[A\x1B[3~sion\n", "version#\b\n",
+         "vers\xC3\xA9\bion\n", "version\xE2\x82\xAC\xF0\x9F\x98\x80\b\b\n", "vers\xE9\bion\n",
+         "version # 25\xC2\xA0\xC2\xB0"
+         "C\n",
+         "\x1BOAver\x1B[1\x1B[Bsion\n") {
         type(input);
         assert_string_equal(screen(), VERSION_ANSWER);
     }
@@ -65,6 +69,35 @@ TEST(help_lists_every_bus_or_one)
     expect_error("help can", "no such topic");
 }
 
+TEST(a_groups_name_alone_or_a_typo_in_it_shows_that_groups_help)
+{
+    boot();
+    text help = strdupa(ask("help modbus"));
+    EACH(text, line, "modbus", " Modbus ", "modbus raed 1 0", "modbsu read 1 0")
+        assert_string_equal(ask("%s", line),
+                            format("%.*serror: incomplete or unknown command; try help\n",
+                                   (int32_t)(strlen(help) - strlen("ok\n")), help));
+    expect_contains(ask("lin"), "\nlin diag ");
+    assert_string_equal(ask("parity"), "error: unknown command; try help\n");
+}
+
+TEST(utf16_is_named_and_spoils_no_later_line)
+{
+    boot();
+    type("echo off\n");
+    screen();
+    EACH(text, pairs, "ff fe 70 00 61 00 0d 00 0a 00", "fe ff 00 70 00 61 00 0d 00 0a",
+         "70 00 61 00 0a 00") {
+        struct bytes line = hex(pairs);
+        serial_host_send(keyboard, line.data, line.count);
+        type("version\n");
+        assert_string_equal(screen(), "error: this is UTF-16: save it as UTF-8\n" VERSION_ANSWER);
+    }
+    // A full-width letter begins as a byte-order mark does.
+    type("\xEF\xBD\x96\n");
+    expect_contains(screen(), "character 1 is not ASCII");
+}
+
 TEST(a_wrong_line_names_what_is_wrong_and_the_next_one_works)
 {
     typedef struct {
@@ -79,7 +112,21 @@ TEST(a_wrong_line_names_what_is_wrong_and_the_next_one_works)
          {"swan read 0x10000", "from 0 to 65535, not 0x10000"}, {"swan read 1 65", "1 to 64"},
          {"swan read 99999999999999999999", "from 0 to 65535"}, {"swan read -1", "from 0 to"},
          {"swan read 0x", "'0x' is not an address"},
-         {"swan write 1 100", "'100' is not a hex pair"}, {"swan write 1 01 2", "cannot use '2'"},
+         {"swan write 1 100", "'100' is not a hex pair"},
+         {"swan write 1 01 2", "'2' is not a hex pair"},
+         {"lin send 1 dc 5", "'5' is not a hex pair"}, {"lin send 1 dc c", "'c' is not a hex pair"},
+         {"lin send 1 01 dc05", "'dc05' is not a hex pair"},
+         {"lin send 1 01 dc, 05", "'dc,' is not a hex pair"},
+         {"lin send 1 01 0x5", "'0x5' is not a hex pair"}, {"lin send 1", "a hex pair is missing"},
+         {"lin send 1 classic", "'classic' is not a hex pair"},
+         {"lin send 1 01 clasic", "cannot use 'clasic'"},
+         {"wait\xC2\xA0"
+          "5",
+          "character 5 is not ASCII: a no-break space?"},
+         {"wait 5\xA0", "character 7 is not ASCII"},
+         {"wait \xE2\x80\x93"
+          "5 # a dash",
+          "character 6 is not ASCII"},
          {"lin send 1 01 02 03 04 05 06 07 08 09", "8 at most"}, {"lin read 0x40", "from 0 to 63"},
          {"modbus read 1 0", "start with modbus open"}) {
         expect_error(wrong.line, wrong.cause);
@@ -204,6 +251,18 @@ TEST(run_drives_the_fan_and_close_switches_it_off_after_the_hold_time)
     assert_false(net("drv_power")->level);
     expect_ok("swan open 9600");
     assert_string_equal(ask("swan read 1"), "01\nok\n");
+}
+
+TEST(a_plain_fan_can_be_run_and_measured)
+{
+    boot();
+    attach("fan");
+    set("fan.tau=0.1");
+    expect_ok("swan open 19200");
+    expect_error("swan read 0", "no reply");
+    expect_ok("swan run 50");
+    run(SECONDS(1.5));
+    assert_string_equal(ask("swan rpm"), "1547 rpm\nok\n");
 }
 
 TEST(each_swan_fault_has_its_own_error)
