@@ -20,8 +20,7 @@ char text_next(struct text_reader *reader)
 
 text nth_text(text list, uint8_t index)
 {
-    for (; index; index--)
-        while (*list++)
-            continue;
+    while (index)
+        index -= !*list++;
     return list;
 }

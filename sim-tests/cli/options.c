@@ -86,6 +86,24 @@ static bool store(struct rig *rig, const struct option_row *row, void *field, co
     return true;
 }
 
+static bool go_together(struct rig *rig, const struct options *options)
+{
+    if (options->trace && !options->vcd)
+        return rig_fail(rig, "--trace narrows a recording, so it needs --vcd FILE");
+    if (options->pty && options->stdio)
+        return rig_fail(rig, "--pty and --stdio both want port A; give one");
+    if ((options->pty_reset || options->pty_strict) && !options->pty)
+        return rig_fail(rig, "--pty-%s needs --pty PATH", options->pty_reset ? "reset" : "strict");
+    if (options->stop_on_error && !options->stdio)
+        return rig_fail(rig, "--stop-on-error follows a script, so it needs --stdio");
+    if (options->pace && !options->pty && !options->stdio)
+        return rig_fail(rig, "--pace needs --pty or --stdio; other runs go as fast as they can");
+    if (options->replay_start && !options->replays.count)
+        return rig_fail(rig, "--replay-start needs a --replay to shift");
+    return options->image || options->help || options->version ||
+           rig_fail(rig, "no image given; try fanwire-sim --help");
+}
+
 bool options_parse(struct rig *rig, int32_t count, char **arguments, struct options *options)
 {
     for (int32_t i = 1; i < count; i++) {
@@ -105,18 +123,5 @@ bool options_parse(struct rig *rig, int32_t count, char **arguments, struct opti
         if (!store(rig, row, (char *)options + row->field, value, (size_t)count))
             return false;
     }
-    if (options->trace && !options->vcd)
-        return rig_fail(rig, "--trace narrows a recording, so it needs --vcd FILE");
-    if (options->pty && options->stdio)
-        return rig_fail(rig, "--pty and --stdio both want port A; give one");
-    if ((options->pty_reset || options->pty_strict) && !options->pty)
-        return rig_fail(rig, "--pty-%s needs --pty PATH", options->pty_reset ? "reset" : "strict");
-    if (options->stop_on_error && !options->stdio)
-        return rig_fail(rig, "--stop-on-error follows a script, so it needs --stdio");
-    if (options->pace && !options->pty && !options->stdio)
-        return rig_fail(rig, "--pace needs --pty or --stdio; other runs go as fast as they can");
-    if (options->replay_start && !options->replays.count)
-        return rig_fail(rig, "--replay-start needs a --replay to shift");
-    return options->image || options->help || options->version ||
-           rig_fail(rig, "no image given; try fanwire-sim --help");
+    return go_together(rig, options);
 }

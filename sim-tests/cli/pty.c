@@ -104,7 +104,7 @@ void pty_write(struct pty *pty, struct serial_byte byte)
     tcflag_t checks = byte.bad_parity || byte.bad_stop ? settings_of(pty).c_iflag : 0;
     if (checks & INPCK && checks & IGNPAR)
         return;
-    uint8_t value = checks & INPCK ? 0 : byte.value;
+    uint8_t value = (checks & INPCK) ? 0 : byte.value;
     // A device that nobody reads may drop what it is sent.
     (void)!write(pty->master, &value, 1);
 }
@@ -113,10 +113,10 @@ void pty_write(struct pty *pty, struct serial_byte byte)
 struct serial_format pty_format(const struct pty *pty)
 {
     struct termios2 settings = settings_of(pty);
-    enum parity parity = settings.c_cflag & PARODD  ? PARITY_ODD
-                         : settings.c_iflag & INPCK ? PARITY_EVEN
-                                                    : PARITY_NONE;
-    return (struct serial_format){settings.c_ospeed, parity, settings.c_cflag & CSTOPB ? 2 : 1};
+    enum parity parity = (settings.c_cflag & PARODD)  ? PARITY_ODD
+                         : (settings.c_iflag & INPCK) ? PARITY_EVEN
+                                                      : PARITY_NONE;
+    return (struct serial_format){settings.c_ospeed, parity, (settings.c_cflag & CSTOPB) ? 2 : 1};
 }
 
 bool pty_dtr_rose(struct pty *pty)

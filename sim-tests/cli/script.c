@@ -1,6 +1,6 @@
 #include "cli/script.h"
 
-static const char error_mark[] = "error: ";
+static const uint8_t error_mark[] = "error: ";
 
 static bool is_line_end(uint8_t byte)
 {

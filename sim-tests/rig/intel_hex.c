@@ -67,10 +67,9 @@ bool hex_read(struct rig *rig, const char *path, FILE *file, struct hex_memory *
 void hex_write(FILE *file, const uint8_t *bytes, size_t size)
 {
     for (size_t at = 0; at < size; at += WRITTEN_BYTES) {
-        size_t count = size - at < WRITTEN_BYTES ? size - at : WRITTEN_BYTES;
-        size_t sum = count + (at >> 8) + at;
-        fprintf(file, ":%02zX%04zX00", count, at);
-        for (size_t i = 0; i < count; i++) {
+        size_t sum = WRITTEN_BYTES + (at >> 8) + at;
+        fprintf(file, ":%02X%04zX00", WRITTEN_BYTES, at);
+        for (size_t i = 0; i < WRITTEN_BYTES; i++) {
             fprintf(file, "%02X", bytes[at + i]);
             sum += bytes[at + i];
         }

@@ -16,5 +16,6 @@ struct hex_memory {
 bool hex_begins(const char *text);
 // Leaves alone the bytes that the file does not name.
 bool hex_read(struct rig *rig, const char *path, FILE *file, struct hex_memory *memory);
-// Writes up to 64 KiB from address 0, laid out as avrdude does. Errors are left in `file`.
+// Writes from address 0, laid out as avrdude does. `size` is a multiple of 32, up to 64 KiB.
+// Errors are left in `file`.
 void hex_write(FILE *file, const uint8_t *bytes, size_t size);
