@@ -5,7 +5,7 @@ static text command_usage;
 
 static bool ends_word(char character)
 {
-    return character == ' ' || character == '\0';
+    return !(character & ~' '); // a space or a NUL
 }
 
 OUT_OF_LINE static char *past_spaces(char *at)

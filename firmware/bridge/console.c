@@ -182,19 +182,6 @@ static void add(uint8_t character)
         line.length++;
 }
 
-// Cursor keys send ESC, then [ or O, then up to a letter or ~.
-static bool is_in_escape_sequence(uint8_t byte, uint8_t previous)
-{
-    if (line.in_sequence) {
-        line.in_sequence = byte < '@' && byte != ESCAPE;
-        return true;
-    }
-    if (previous != ESCAPE || (byte != '[' && byte != 'O'))
-        return false;
-    line.in_sequence = true;
-    return true;
-}
-
 static void take_character(uint8_t byte, uint8_t previous)
 {
     if (!line.length && (byte == 0xEF || byte == 0xBB || byte == 0xBF)) {
@@ -222,8 +209,10 @@ static void take(uint8_t byte)
         line.damage = LOST;
     } else if (!byte && line.length) {
         line.damage = UTF_16;
-    } else if (is_in_escape_sequence(byte, previous)) {
-        return;
+    } else if (line.in_sequence) {
+        line.in_sequence = byte < '@' && byte != ESCAPE;
+    } else if (previous == ESCAPE && (byte == '[' || byte == 'O')) {
+        line.in_sequence = true; // a cursor key, which goes on up to a letter or ~
     } else if (byte == BACKSPACE || byte == DELETE) {
         rub_out();
     } else if (byte == CONTROL_U) {

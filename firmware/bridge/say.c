@@ -50,10 +50,10 @@ static void put_signed(int16_t number, uint8_t decimals)
 
 static void put_bytes(const uint8_t *bytes, uint16_t count)
 {
-    for (uint16_t i = 0; i < count; i++) {
-        if (i)
+    while (count) {
+        put_hex(*bytes++);
+        if (--count)
             terminal_put(' ');
-        put_hex(bytes[i]);
     }
 }
 
