@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "support/bootloaders.h"
-#include "support/shell.h"
+#include "support/device.h"
 
 #define PORT "build/scratch/pty/port"
 #define BANNER "; type help\r\n> "
@@ -28,16 +28,13 @@ static void close_port(void)
 static void stop_board(void)
 {
     close_port();
-    shell("test -L " PORT " && kill $(cat %s) && while test -L " PORT "; do sleep 0.01; done",
-          scratch_path("pid"));
+    device_stop();
 }
 
 static void start_board(text call)
 {
+    device_start(call);
     test_clean_up = stop_board;
-    shell_ok("rm -f " PORT "; timeout 600 build/fanwire-sim %s --pty " PORT " >%s 2>&1 & "
-             "echo $! >%s; until test -e " PORT "; do kill -0 $! || exit 1; sleep 0.01; done",
-             call, scratch_path("log"), scratch_path("pid"));
 }
 
 // The shell's children must not hold the port open.
