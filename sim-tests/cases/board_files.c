@@ -23,6 +23,12 @@ TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
         {CHIP "PIN_PWM PIN(B, 1)", "PIN_PWM is PB1, but that pin's timer must run free"},
         {CHIP "PIN_PWM PIN(D, 6)", "PIN_PWM needs 25000 Hz, but on PD6 PWM_HZ can only be 31373"},
         {FAN "PWM_HZ 50", ":5: PWM_HZ is '50', but must be a whole number from 100"},
+        {FAN "PWM_HZ 25 000", ":5: PWM_HZ is '25 000', but must be a whole number"},
+        {FAN "BOARD_DEFAULTS(set) set(most_rpm, 3 000)", "sets most_rpm to '3 000', but"},
+        {FAN "F_CPU 8000000UL", ":5: F_CPU differs from BOARD_CLOCK_HZ"},
+        {FAN "A\n#if F_CPU > 8000000\n#endif",
+         ":6: F_CPU is not known while the board file is read"},
+        {FAN "A\n#ifdef __AVR_ATmega328P__\n#endif", ":6: __AVR_ATmega328P__ is not known"},
         {FAN "PIN_DE PIN(D, 3)", ":5: PIN_DE is on PD3, which is PIN_PWM already"},
         {FAN "PIN_FAULT PIN(D, 1)", "PIN_FAULT is on PD1, which is the USART's TXD already"},
         {FAN "PIN_DE PIN(C, 2); ADC_NTC 2", ":6: ADC_NTC is on PC2, which is PIN_DE already"},
@@ -63,6 +69,25 @@ TEST(a_name_that_nothing_uses_gets_a_warning_and_utf_16_its_cause)
     expect_contains(
         shell("iconv -t UTF-16 hal/boards/m88pa.h >%s; make BOARD=%s fuses", wide, wide).output,
         "is UTF-16 text; save it as UTF-8");
+}
+
+TEST(the_file_that_is_named_is_the_one_that_is_compiled)
+{
+    // A tree of links, in whose root a user's files can lie. From hal/, each path finds another
+    // file.
+    text tree = scratch_path("paths/tree"), file = board_file("named", FAN "PWM_HZ 1234");
+    shell_ok("rm -rf %s && mkdir -p %s/boards && for part in Makefile firmware hal proto tools "
+             "sim-tests; do ln -s \"$PWD/$part\" %s; done",
+             tree, tree, tree);
+    EACH(text, path, "board.h", "boards/nano.h", "../pin.h", "Bob's \\\"new\\\" board.h") {
+        expect_contains(
+            shell_ok(
+                "cp %s \"%s/%s\" && cd %s && make \"BOARD=%s\" OUT=out --eval='show: "
+                "out/board_parts.h; @echo PWM_HZ | $(AVR_CC) $(AVR_FLAGS) -include hal/board.h "
+                "-E -P - | tail -n 1' show",
+                file, tree, path, tree, path),
+            "1234");
+    }
 }
 
 // The one in docs/boards.md.

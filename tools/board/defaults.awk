@@ -64,8 +64,7 @@ function check_mode(name, curve, input) {
 
 function read_defaults(    rest, pair) {
     read_registers()
-    rest = has("BOARD_DEFAULTS") ? text["BOARD_DEFAULTS"] : ""
-    gsub(/[ \t]/, "", rest)
+    rest = has("BOARD_DEFAULTS") ? squeezed(text["BOARD_DEFAULTS"]) : ""
     while (match(rest, /^[A-Za-z_]+\([^(),]*,([^(),]*|\([^(),]*\))\)/)) {
         split(substr(rest, index(rest, "(") + 1, RLENGTH - index(rest, "(") - 1), pair, ",")
         rest = substr(rest, RLENGTH + 1)

@@ -5,6 +5,8 @@
     file = $0
     sub(/^# [0-9]+ "(\.\/)?(tools\/board\/\.\.\/\.\.\/)?/, "", file)
     sub(/"[ 0-9]*$/, "", file)
+    if (file !~ /^</)
+        files_read[file]
     next
 }
 
@@ -19,6 +21,7 @@ $1 == "#define" && file !~ /^</ {
         twice = file ":" line ": " name " is defined already, at " place[name] "; #undef it first"
     text[name] = substr($0, length("#define " $2 " ") + 1)
     sub(/ +$/, "", text[name])
+    head[name] = $2
     place[name] = file ":" line
     in_order[++macro_count] = name
 }
@@ -48,7 +51,7 @@ function has(name) {
 }
 
 function is_among(word, list) {
-    return index(" " list " ", " " word " ") > 0
+    return word !~ / / && index(" " list " ", " " word " ") > 0
 }
 
 # "a b c" as "a, b or c".
@@ -59,10 +62,22 @@ function choices(list,    words, n, i, result) {
     return result
 }
 
+# Without blanks, but for one that parts two words: "25 000" is no number.
+function squeezed(value,    result) {
+    while (match(value, /[A-Za-z0-9_.][ \t]+[A-Za-z0-9_.]/)) {
+        result = result substr(value, 1, RSTART) "\n"
+        value = substr(value, RSTART + RLENGTH - 1)
+    }
+    result = result value
+    gsub(/[ \t]/, "", result)
+    gsub(/\n/, " ", result)
+    return result
+}
+
 # Without blanks or outer brackets, and followed through other macros.
 function expanded(value,    hops) {
     for (hops = 0; hops < 20; hops++) {
-        gsub(/[ \t]/, "", value)
+        value = squeezed(value)
         if (value ~ /^\([^()]*\)$/)
             value = substr(value, 2, length(value) - 2)
         else if (value in text)
@@ -148,4 +163,20 @@ function check_names(    known, i, name, other, used) {
             refuse(name, "is not a name that docs/boards.md lists" hint(name, known))
         unused = unused " " name
     }
+}
+
+# The file is read before the chip and the clock are known, so a test of the compiler's own macros
+# would always go one way.
+function check_conditions(    path, row, at, goes_on, words, n) {
+    for (path in files_read)
+        for (at = 1; (getline row <path) > 0; at++) {
+            if (!goes_on && row !~ /^[ \t]*#[ \t]*(el)?if/)
+                continue
+            goes_on = row ~ /\\\r?$/
+            sub(/\/[\/*].*/, "", row)
+            for (n = split(row, words, /[^A-Za-z0-9_]+/); n; n--)
+                if (words[n] ~ COMPILERS_OWN && !(words[n] in place))
+                    stop(path ":" at ": " words[n] " is not known while the board file is read;" \
+                        " test a name that the file defines, such as BOARD_CLOCK_HZ")
+        }
 }

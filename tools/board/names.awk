@@ -32,6 +32,8 @@ BEGIN {
 
     # A name that looks like one of ours and is not is a slip. Any other gets a warning.
     OUR_KIND = "^(BOARD|PIN|ADC|PWM|TACH|NTC|SUPPLY|CURRENT|INPUT|WITH|LIN)_|INVERT|_(PIN|ADC)$"
+    COMPILERS_OWN = "^(F_CPU|CLOCK_HZ|BOARD_NAME|IMAGE_NAME|ARDUINO|AVR|__(AVR|GNUC).*|HAS_(TACH|SWAN|NTC)" \
+        "|(PORT|DDR|PIN)[A-L]|UDR[0-3]|(FLASH|RAM|E2)END)$"
 }
 
 function list_known(    list, images, options, n, i) {

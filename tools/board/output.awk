@@ -53,8 +53,27 @@ function define(name, value) {
     printf "#define %s %s\n", name, value
 }
 
+# The board file's own macros: ours as they were understood, and the user's as they were written.
+function print_macros(    known, i, name, value, done) {
+    known = list_known()
+    for (i = 1; i <= macro_count; i++) {
+        name = in_order[i]
+        if (!has(name) || name in done || name ~ /^(USUAL_)?LIN_(FRAMES|SIGNALS)$|^(BOARD_DEFAULTS|F_CPU)$/)
+            continue
+        done[name]
+        value = expanded(text[name])
+        if (!is_among(name, known))
+            define(head[name], text[name])
+        else if (name ~ /^PIN_/)
+            define(name, value)
+        else
+            define(name, whole_number(value) == "" ? value : sprintf("%d", whole_number(value)))
+    }
+}
+
 function print_header(    name, list, n, i, all) {
     print "// Made by tools/board from the board file.\n#pragma once"
+    print_macros()
     define("BOARD_DESCRIPTION", "\"" description() "\"")
     n = split("TACH SWAN SUPPLY_SWITCH NTC OWN_NTC SUPPLY CURRENT ADC_INPUT " OPTIONS, list, " ")
     for (i = 1; i <= n; i++)
@@ -84,6 +103,7 @@ function print_header(    name, list, n, i, all) {
 
 END {
     check_names()
+    check_conditions()
     read_chip()
     read_clock()
     check_pins()

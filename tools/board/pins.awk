@@ -38,6 +38,8 @@ function read_clock() {
     if (!has("BOARD_CLOCK_HZ"))
         refuse("BOARD_CLOCK_HZ", "is missing; give the clock, as in 16000000")
     clock_hz = number("BOARD_CLOCK_HZ", 8000000, most_hz)
+    if (has("F_CPU") && whole_number(expanded(text["F_CPU"])) != clock_hz)
+        refuse("F_CPU", "differs from BOARD_CLOCK_HZ, which alone gives the clock")
     if (clock_override != "") {
         clock_hz = whole_number(clock_override)
         if (clock_hz == "")

@@ -6,6 +6,7 @@ set -eu
 
 mode=$1 file=$2 clock_hz=${3:-}
 here=$(dirname "$0")
+case $file in -*) file=./$file ;; esac
 
 # Any C preprocessor will do. It follows the includes, and drops the comments.
 for compiler in avr-gcc cc clang; do

@@ -2,9 +2,8 @@
 
 # Fills cell[row, column] from a macro that is a list of calls, and returns how many there are.
 function read_rows(macro, form, cell,    rest, columns, count, field, i, row) {
-    rest = text[has(macro) ? macro : "USUAL_" macro]
+    rest = squeezed(text[has(macro) ? macro : "USUAL_" macro])
     columns = split(form, field, ",")
-    gsub(/[ \t]/, "", rest)
     while (rest != "") {
         row = match(rest, /^[A-Za-z_]+\([^()]*\)/) ? substr(rest, 1, RLENGTH) : ""
         if (!row || split(substr(row, index(row, "(") + 1, RLENGTH - index(row, "(") - 1), field, ",") != columns)

@@ -13,31 +13,34 @@ bootloader_old      := 2048  arduino 57600
 bootloader_wiring   := 8192  wiring  115200
 bootloader_none     := 0
 
+QUOTED_BOARD_PATH = '$(subst ','\'',$(BOARD_PATH))'
 ifneq ($(findstring /,$(BOARD))$(filter %.h,$(BOARD)),)
 # Not every shell expands the tilde in BOARD=~/acme.h.
-BOARD_FILE := $(BOARD:~/%=$(HOME)/%)
-ifneq ($(shell test -f "$(BOARD_FILE)" && echo found),found)
+BOARD_PATH := $(BOARD:~/%=$(HOME)/%)
+ifneq ($(shell test -f $(QUOTED_BOARD_PATH) && echo found),found)
 $(error BOARD: no file '$(BOARD)')
 endif
 else ifeq ($(filter $(BOARD),$(BOARDS))$(wildcard hal/boards/$(BOARD).h),)
 $(error No board '$(BOARD)'; there are $(BOARDS), or give the path of a board file)
 else
-BOARD_FILE := hal/boards/$(BOARD).h
+BOARD_PATH := hal/boards/$(BOARD).h
 endif
-BOARD_NAME := $(shell basename "$(BOARD_FILE)" .h | tr -c 'A-Za-z0-9_.\n' -)
+BOARD_NAME := $(shell basename -- $(QUOTED_BOARD_PATH) .h | tr -c 'A-Za-z0-9_.\n' -)
 OUT ?= $(BUILD)/$(BOARD_NAME)
+# The compiler is given the board as it was checked, and so cannot find or read it differently.
+BOARD_FILE := $(OUT)/board_parts.h
 
 define newline
 
 
 endef
-read_board = AWK='$(AWK)' tools/board/read.sh $1 "$(BOARD_FILE)" '$(F_CPU)'
+read_board = AWK='$(AWK)' tools/board/read.sh $1 $(QUOTED_BOARD_PATH) '$(F_CPU)'
 $(eval $(subst |,$(newline),$(shell $(call read_board,make))))
 ifdef board_error
 $(error $(board_error))
 endif
 ifneq ($(board_unused),)
-$(info $(BOARD_FILE): warning: nothing uses $(strip $(board_unused)); docs/boards.md lists the names)
+$(info $(BOARD_PATH): warning: nothing uses $(strip $(board_unused)); docs/boards.md lists the names)
 endif
 
 BOOT := $(or $(BOOTLOADER),$(firstword $(BOOTLOADERS)))
