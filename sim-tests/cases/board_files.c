@@ -128,8 +128,11 @@ TEST(on_the_internal_oscillator_lin_works_and_modbus_is_left_out)
 {
     text lines = "BOARD_CHIP atmega168; BOARD_CLOCK_HZ 8000000; BOARD_OSCILLATOR internal;"
                  "PIN_PWM PIN(D, 3); PIN_TACH PIN(B, 6)";
+    shell_ok("mkdir -p %s && cd %s && touch fan-modbus.hex fan-modbus.elf", scratch_path("rc"),
+             scratch_path("rc"));
     expect_contains(make_board("rc", lines, "firmware").output,
                     "fan-modbus is left out: the internal oscillator is too loose");
+    assert_int_equal(count_of(shell_ok("ls %s", scratch_path("rc")), "fan-modbus"), 0);
     EACH(int8_t, percent, -10, 10) {
         master_use(LIN, build_for_board("rc", lines, "fan-lin"));
         set("chip.clock_error=%d", percent);

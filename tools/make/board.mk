@@ -54,6 +54,11 @@ IMAGES := $(strip $(foreach image,$(ALL_IMAGES),$(if $(unfit_$(image)),,$(image)
 SKIPPED_IMAGES := $(foreach image,$(ALL_IMAGES), \
                     $(if $(findstring the board has no,$(unfit_$(image))),,$(if $(unfit_$(image)),$(image))))
 
+# An image that the board took before a change, and takes no longer, must not be there to flash.
+STALE := $(foreach image,$(ALL_IMAGES), \
+           $(if $(unfit_$(image)),$(wildcard $(addprefix $(OUT)/$(image).,hex elf linked ldf))))
+
 $(OUT)/board_parts.h: FORCE
 	@mkdir -p $(@D)
+	@$(if $(strip $(STALE)),rm -f $(STALE))
 	@$(call read_board,header) >$@.$$$$.new; cmp -s $@.$$$$.new $@ && rm $@.$$$$.new || mv $@.$$$$.new $@

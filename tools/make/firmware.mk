@@ -101,7 +101,7 @@ AVR_FLAGS = -mmcu=$(MCU) -std=gnu11 -Os -g -pipe -flto -mrelax -fshort-enums -fn
 FIRMWARE_HEADERS := $(shell find firmware hal proto -name '*.h' -o -name '*.def')
 
 # Here an image that is too big is left out, and the rest go on. Asked for by name, it is an error.
-firmware: $(IMAGES:%=$(OUT)/%.tried) $(if $(unfit_fan-lin),,$(OUT)/fan-lin.ldf) ## the images alone; needs only the AVR toolchain
+firmware: $(OUT)/board_parts.h $(IMAGES:%=$(OUT)/%.tried) $(if $(unfit_fan-lin),,$(OUT)/fan-lin.ldf) ## the images alone; needs only the AVR toolchain
 	@$(foreach image,$(SKIPPED_IMAGES),echo "$(image) is left out: $(unfit_$(image))";) true
 	@ls $(IMAGES:%=$(OUT)/%.hex) 2>/dev/null | grep -q . || \
 	    { echo "Board $(BOARD_NAME) takes no image$(if $(IMAGES),,: $(unfit_fan-lin))"; false; }
