@@ -38,6 +38,7 @@ TEST(a_wrong_setting_fails_the_build_with_a_sentence)
     } row;
     EACH(row, wrong, {"BOARD=uno", "No board 'uno'; there are nano m324pa"},
          {"F_CPU=16MHz", "a whole number of Hz"}, {"F_CPU=1000000", "from 8 to 20 MHz"},
+         {"BOARD=mega F_CPU=20000000", "from 8 to 16 MHz on an atmega2560"},
          {"PROFILE=none", "no file 'none'"},
          {"PROFILE=sim-tests/profiles/fastest.profile", "port B cannot make the baud rate"},
          {"BOARD=m324pa F_CPU=14745600 PROFILE=sim-tests/profiles/fastest.profile",

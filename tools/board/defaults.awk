@@ -44,11 +44,41 @@ function default_of(name) {
     return name in initial ? initial[name] : usual_value[name]
 }
 
+# A default other than 0 for one of these settings would promise what the board cannot do.
+function check_part_is_there(names, needed,    list, n) {
+    for (n = split(names, list, " "); n; n--)
+        if (list[n] in initial && initial[list[n]] && !has(needed))
+            refuse("BOARD_DEFAULTS", "sets " list[n] ", which needs " needed)
+}
+
+function check_curve(    point, this, before) {
+    for (point = 1; point <= 4; point++) {
+        this = "curve_" point "_temperature"
+        check_part_is_there(this " curve_" point "_percent", "ADC_NTC")
+        if (before && default_of(this) < default_of(before))
+            refuse("BOARD_DEFAULTS", "leaves " this " at " default_of(this) ", under " before " at " \
+                default_of(before) "; the curve's points go from cold to warm")
+        before = this
+    }
+}
+
 function check_together() {
+    check_part_is_there("stop_cuts_supply", "PIN_DRV_POWER")
+    check_part_is_there("tach_fitted", "PIN_TACH")
+    check_part_is_there("ntc_fitted ntc_open_below overheat", "ADC_NTC")
+    check_part_is_there("least_supply supply_full_scale", "ADC_SUPPLY")
+    check_part_is_there("most_current current_full_scale", "ADC_CURRENT")
+    check_part_is_there("input_full_scale", "ADC_INPUT")
+    check_curve()
+    # The ADC's highest reading is one step under its full scale.
+    if (default_of("most_current") && default_of("most_current") >= int(default_of("current_full_scale") * 1023 / 1024))
+        refuse("BOARD_DEFAULTS", "sets most_current to " default_of("most_current") " mA, which is never" \
+            " passed, since the ADC's range ends at " default_of("current_full_scale") " mA")
+    if (part["ADC_INPUT"] && default_of("input_full_scale") > input_full_mv)
+        refuse("BOARD_DEFAULTS", "sets input_full_scale to " default_of("input_full_scale") " mV, which is" \
+            " never reached, since the ADC's range ends at " input_full_mv " mV")
     if (default_of("least_rpm") > default_of("most_rpm"))
         refuse("BOARD_DEFAULTS", "leaves least_rpm above most_rpm")
-    if (default_of("stop_cuts_supply") && !part["SUPPLY_SWITCH"])
-        refuse("BOARD_DEFAULTS", "sets stop_cuts_supply, which needs PIN_DRV_POWER")
     if (part["SUPPLY"] && default_of("supply_full_scale") <= default_of("least_supply"))
         refuse("SUPPLY_TOP_OHMS", "lets the ADC read up to " default_of("supply_full_scale") / 10 \
             " V, but under " default_of("least_supply") / 10 " V is a fault; check the divider," \

@@ -44,8 +44,8 @@ function read_clock() {
         clock_hz = whole_number(clock_override)
         if (clock_hz == "")
             stop("F_CPU is a whole number of Hz, such as 14745600, not '" clock_override "'")
-        if (clock_hz < 8000000 || clock_hz > 20000000)
-            stop("F_CPU must be from 8 to 20 MHz")
+        if (clock_hz < 8000000 || clock_hz > most_hz)
+            stop("F_CPU must be from 8 to " most_hz / 1000000 " MHz on an " chip)
     }
     oscillator = word("BOARD_OSCILLATOR", "crystal resonator internal", "")
     if (oscillator == "internal" && clock_hz != 8000000)
