@@ -34,6 +34,12 @@ TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
         {FAN "PIN_DE PIN(C, 2); ADC_NTC 2", ":6: ADC_NTC is on PC2, which is PIN_DE already"},
         {FAN "PIN_DE PIN(A, 2)", "PIN_DE is PA2, which an atmega328p does not have"},
         {FAN "PIN_DE PIN(B, 6)", "PIN_DE is PB6, which the crystal takes"},
+        {FAN "PIN_DE PIN(D, 2); PIN_RE PIN(D, 2)", "are joined, name only PIN_DE"},
+        {FAN "WITH_SWAN 0",
+         "WITH_SWAN is no option; a board has that part if it defines PIN_DEV_TX"},
+        {"BOARD_CHIP atmega328pb", "since neither Debian's avr-libc nor simavr has that chip"},
+        {"BOARD_CHIP atmega2560; BOARD_CLOCK_HZ 16000000; PIN_TACH PIN(J, 0)",
+         "or any pin of port B or K"},
         {FAN "PIN_DE 7", "PIN_DE is '7', but must be a port and a bit"},
         {FAN "PIN_TACHO PIN(D, 2)", "PIN_TACHO is not a name that docs/boards.md lists; the "
                                     "nearest is PIN_TACH"},

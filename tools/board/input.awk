@@ -159,6 +159,8 @@ function check_names(    known, i, name, other, used) {
         name = in_order[i]
         if (!has(name) || name ~ /_H_*$|^USUAL_LIN_/ || is_among(name, known " " used))
             continue
+        if (name in comes_with)
+            refuse(name, "is no option; a board has that part if it defines " comes_with[name] ", and not otherwise")
         if (toupper(name) ~ OUR_KIND)
             refuse(name, "is not a name that docs/boards.md lists" hint(name, known))
         unused = unused " " name

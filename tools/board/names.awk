@@ -30,6 +30,14 @@ BEGIN {
         " NTC_SERIES_OHMS NTC_TO_SUPPLY SUPPLY_TOP_OHMS SUPPLY_BOTTOM_OHMS CURRENT_MV_PER_AMP" \
         " INPUT_TOP_OHMS INPUT_BOTTOM_OHMS LIN_FRAMES LIN_SIGNALS"
 
+    # These have no WITH_ line: a board has the part if it names the pin.
+    comes_with["WITH_SWAN"] = "PIN_DEV_TX"
+    comes_with["WITH_TACH"] = "PIN_TACH"
+    comes_with["WITH_NTC"] = "ADC_NTC"
+    comes_with["WITH_SUPPLY"] = "ADC_SUPPLY"
+    comes_with["WITH_CURRENT"] = "ADC_CURRENT"
+    comes_with["WITH_INPUT"] = "ADC_INPUT"
+
     # A name that looks like one of ours and is not is a slip. Any other gets a warning.
     OUR_KIND = "^(BOARD|PIN|ADC|PWM|TACH|NTC|SUPPLY|CURRENT|INPUT|WITH|LIN)_|INVERT|_(PIN|ADC)$"
     COMPILERS_OWN = "^(F_CPU|CLOCK_HZ|BOARD_NAME|IMAGE_NAME|ARDUINO|AVR|__(AVR|GNUC).*|HAS_(TACH|SWAN|NTC)" \

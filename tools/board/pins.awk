@@ -15,6 +15,9 @@ function read_chip(    table, row, field, all, family, name, n) {
         eeprom = field[6] + 0; brown_out_fuse = field[7]; most_hz = field[8] * 1000000
         hz_at_2700_mv = field[9] * 1000000
     }
+    if (chip == "atmega328pb")
+        refuse("BOARD_CHIP", "is atmega328pb, which fanwire cannot build for or test, since neither" \
+            " Debian's avr-libc nor simavr has that chip")
     if (!family)
         refuse("BOARD_CHIP", "is '" chip "', but must be " choices(all))
 
@@ -184,7 +187,9 @@ function check_roles(image,    roles, i, name, owner) {
         if (!has(name) || !is_among(name, roles))
             continue
         if (pin[name] in owner && owner[pin[name]] != name)
-            refuse(name, "is on " pin[name] ", which is " owner[pin[name]] " already")
+            refuse(name, "is on " pin[name] ", which is " owner[pin[name]] " already" \
+                (name ~ /^PIN_[DR]E$/ && owner[pin[name]] ~ /^PIN_[DR]E$/ ? \
+                "; where DE and /RE are joined, name only PIN_DE" : ""))
         owner[pin[name]] = name
     }
 }
