@@ -47,27 +47,39 @@ TEST(the_ldfs_first_value_for_a_setting_is_its_default)
                     "Safe: 8, 200, Host, Fan;");
 }
 
+TEST(the_ldf_gives_the_target_of_a_duty_layout_in_percent)
+{
+    text lines =
+        FRAMES "LIN_SIGNALS(s) s(Duty, In, 0, 8, duty, 50, 0) s(Echo, Out, 0, 8, target, 50, 0)";
+    check_success(make_board("duty", lines, scratch_path("duty/fan-lin.ldf")), __FILE__, __LINE__);
+    expect_contains(shell_ok("grep -A1 'EchoCode {' %s", scratch_path("duty/fan-lin.ldf")),
+                    "physical_value, 0, 255, 0.5, 0, \"%\";");
+}
+
 TEST(a_wrong_layout_is_told_what_is_wrong)
 {
     typedef struct {
         text lines, sentence;
     } row;
-    EACH(row, wrong, {FRAMES, ":4: LIN_FRAMES needs LIN_SIGNALS"},
-         {FAN "LIN_FRAMES(f) f(In, 0x3C, 2, master); LIN_SIGNALS(s)", "ID '0x3C', but it must be"},
-         {FAN "LIN_FRAMES(f) f(In, 1, 2); LIN_SIGNALS(s)", "where it needs frame(name, ID, bytes"},
-         {TARGET "; BOARD_DEFAULTS(set) set(lin_status_pid, 0xC1)", "with Out on the ID of In"},
-         {TARGET "s(MasterReqB0, Out, 0, 8, rpm, 1, 0)", "has a meaning of its own in the LDF"},
-         {FRAMES "LIN_SIGNALS(s)", "needs a target or a duty from the master"},
-         {TARGET "s(B, In, 7, 2, mode, 1, 0)", ":5: LIN_SIGNALS has B, which overlaps Target"},
-         {TARGET "s(B, Out, 9, 8, rpm, 1, 0)", "has B, which runs past the end of Out"},
-         {TARGET "s(B, Out, 0, 8, rmp, 1, 0)", "which is no register; the nearest is rpm"},
-         {TARGET "s(B, In, 8, 8, rpm, 1, 0)", "but a master can send only"},
-         {TARGET "s(B, In, 8, 8, duty, 1, 0)", "but Target sets target already"},
-         {TARGET "s(B, In, 8, 8, most_rpm, 300, 0)", "values that most_rpm cannot hold"},
-         {TARGET "s(B, Out, 0, 8, rpm, 0, 0)", "whose factor '0' is no positive number"},
-         {TARGET "s(B, Out, 0, 8, faults, 3, 0)", "its factor must be its lowest bit"},
-         {TARGET "s(Target, Out, 0, 8, rpm, 1, 0)", "must be one word, and used once"},
-         {FAN "BOARD_DEFAULTS(set) set(lin_status_pid, 0x33)", "no ID under 60 with its parity"}) {
+    EACH(
+        row, wrong, {FRAMES, ":4: LIN_FRAMES needs LIN_SIGNALS"},
+        {FAN "LIN_FRAMES(f) f(In, 0x3C, 2, master); LIN_SIGNALS(s)", "ID '0x3C', but it must be"},
+        {FAN "LIN_FRAMES(f) f(In, 1, 2); LIN_SIGNALS(s)", "where it needs frame(name, ID, bytes"},
+        {TARGET "; BOARD_DEFAULTS(set) set(lin_status_pid, 0xC1)", "with Out on the ID of In"},
+        {TARGET "s(MasterReqB0, Out, 0, 8, rpm, 1, 0)", "has a meaning of its own in the LDF"},
+        {FRAMES "LIN_SIGNALS(s)", "needs a target or a duty from the master"},
+        {TARGET "s(B, In, 7, 2, mode, 1, 0)", ":5: LIN_SIGNALS has B, which overlaps Target"},
+        {TARGET "s(B, Out, 9, 8, rpm, 1, 0)", "has B, which runs past the end of Out"},
+        {TARGET "s(B, Out, 0, 8, rmp, 1, 0)", "which is no register; the nearest is rpm"},
+        {TARGET "s(B, In, 8, 8, rpm, 1, 0)", "but a master can send only"},
+        {TARGET "s(B, In, 8, 8, duty, 1, 0)", "but Target sets target already"},
+        {TARGET "s(B, In, 8, 8, most_rpm, 300, 0)", "values that most_rpm cannot hold"},
+        {TARGET "s(B, In, 8, 8, most_rpm, 50, 0)", "in BOARD_DEFAULTS, as in set(most_rpm, 12750)"},
+        {TARGET "s(B, In, 8, 8, kick_duty, 60, 0)", "cannot carry 2000, the default of kick_duty"},
+        {TARGET "s(B, Out, 0, 8, rpm, 0, 0)", "whose factor '0' is no positive number"},
+        {TARGET "s(B, Out, 0, 8, faults, 3, 0)", "its factor must be its lowest bit"},
+        {TARGET "s(Target, Out, 0, 8, rpm, 1, 0)", "must be one word, and used once"},
+        {FAN "BOARD_DEFAULTS(set) set(lin_status_pid, 0x33)", "no ID under 60 with its parity"}) {
         struct outcome outcome = make_board("wrong", wrong.lines, "firmware");
         expect_contains(outcome.output, wrong.sentence);
         assert_true(outcome.status && count_of(outcome.output, "\n") == 1);
@@ -149,7 +161,9 @@ static void draw_sent_signals(void)
 static text layout_lines(void)
 {
     static char lines[4000];
-    char *at = stpcpy(lines, FAN "ADC_NTC 0; ADC_SUPPLY 1; LIN_FRAMES(f)");
+    char *at =
+        stpcpy(lines, FAN "ADC_NTC 0; ADC_SUPPLY 1;"
+                          "BOARD_DEFAULTS(set) set(curve_1_temperature, -400); LIN_FRAMES(f)");
     for (uint8_t i = 0, first = any(0, 1); i < FRAME_COUNT; i++) {
         uint8_t frame = (i + 2 * first) % FRAME_COUNT;
         at += sprintf(at, " f(F%u, %u, %u, %s)", frame, layout.frames[frame].id,

@@ -109,7 +109,9 @@ function named_values(s, name,    names, n, i, signal, result) {
 
 # In whole units: a register in "0.1 V" gives volts.
 function physical_values(s, name,    unit, step) {
-    unit = name == "target" && !("mode" in taken_by) ? "rpm" : register_unit[name]
+    unit = register_unit[name]
+    if (name == "target" && !("mode" in taken_by))
+        unit = register_unit[signal_register[taken_by["target"]] == "duty" ? "duty" : "rpm"]
     if (unit == "" || unit ~ / or |bits/)
         unit = ""
     step = unit ~ /^[0-9]/ ? unit + 0 : 1

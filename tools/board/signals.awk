@@ -174,7 +174,18 @@ function settle_pid(setting, f,    pid) {
         frame_id[f] = pid % 64
 }
 
-function read_layout(    f, taken) {
+# A master sends the LDF's initial value until it is given another, and the fan would store that.
+function check_carries_default(s,    name, signal) {
+    name = signal_register[s]
+    if (frame_is_ours[signal_frame[s]] || register_kind[name] != "SETTING")
+        return
+    signal = initial_value(s)
+    if (value_at(s, signal) != default_of(name))
+        refuse_signal(s, "which cannot carry " default_of(name) ", the default of " name "; give it one" \
+            " that it can in BOARD_DEFAULTS, as in set(" name ", " value_at(s, signal) "), or change the signal")
+}
+
+function read_layout(    f, s, taken) {
     require("LIN_FRAMES", "LIN_SIGNALS")
     require("LIN_SIGNALS", "LIN_FRAMES")
     read_frames()
@@ -187,6 +198,8 @@ function read_layout(    f, taken) {
         refuse_signal(taken_by["mode"], "but a mode must be in one frame with a target, not with a duty")
     settle_pid("lin_command_pid", command_frame)
     settle_pid("lin_status_pid", status_frame)
+    for (s = 1; s <= signal_count; s++)
+        check_carries_default(s)
     for (f = 1; f <= frame_count; f++) {
         if (frame_id[f] in taken)
             refuse(has("LIN_FRAMES") ? "LIN_FRAMES" : "BOARD_DEFAULTS", \
