@@ -20,5 +20,6 @@ elif [ $((data + bss)) -gt "$ram_room" ]; then
 else
     exit 0
 fi >&2
-[ -z "$advice" ] || echo "  To make room, in the board file $advice." >&2
+[ -z "$advice" ] || echo "  $advice" | sed 's/\. /.\
+  /g' >&2
 exit 1

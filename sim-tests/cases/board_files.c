@@ -167,6 +167,16 @@ TEST(an_image_that_is_too_big_says_what_to_leave_out_and_the_rest_are_built)
     assert_int_equal(outcome.status, 0);
 }
 
+TEST(with_no_option_left_the_advice_is_the_lines_that_cost_code_and_a_bigger_chip)
+{
+    text advice = make_board("tight", SMALL_FAN "PIN_TACH PIN(D, 2); TACH_PULL_UP 1",
+                             "--eval='show:; @echo $(spare_fan-lin)' show")
+                      .output;
+    assert_string_equal(
+        advice, "To make room, a few bytes come from doing without TACH_PULL_UP. "
+                "A tach on PB0 takes less code. An atmega168p has the same pins and more flash.\n");
+}
+
 TEST(a_bridge_without_a_bus_has_none_of_its_commands)
 {
     text file = scratch_file("lean.h", "#include \"hal/boards/nano.h\"\n#define WITH_BRIDGE_LIN 0\n"

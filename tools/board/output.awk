@@ -25,7 +25,7 @@ function print_variables(    list, n, i) {
     n = split(IMAGES, list, " ")
     for (i = 1; i <= n; i++) {
         variable("unfit_" list[i], why_unfit(list[i]))
-        variable("spare_" list[i], can_leave_out(list[i]))
+        variable("spare_" list[i], advice(list[i]))
     }
 }
 

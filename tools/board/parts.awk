@@ -89,3 +89,31 @@ function can_leave_out(image,    list, n, i, result, hardware) {
         result = result (result ? ", or " : "") "leave out " choices(hardware)
     return result
 }
+
+# The lesser lines that cost an image code.
+function small_costs(image,    list, n, i, result) {
+    n = split("PIN_DRV_POWER PIN_FACTORY PIN_FAULT PIN_RE PIN_DRIVER_RESET", list, " ")
+    for (i = 1; i <= n; i++)
+        if (has(list[i]) && is_among(list[i], uses[image]))
+            result = result " " list[i]
+    if (image ~ /^fan-/ && number("TACH_PULL_UP", 0, 1))
+        result = result " TACH_PULL_UP"
+    if (image ~ /^fan-/ && has("BOARD_DEFAULTS"))
+        result = result " BOARD_DEFAULTS"
+    if (image == "fan-lin" && has("LIN_SIGNALS"))
+        result = result " LIN_SIGNALS"
+    return result
+}
+
+# Sentences for an image that is too big. They go through the shell, so none has an apostrophe.
+function advice(image,    result) {
+    if (can_leave_out(image))
+        result = "To make room, in the board file " can_leave_out(image) ". "
+    if (small_costs(image))
+        result = result (result ? "A few more bytes come" : "To make room, a few bytes come") \
+            " from doing without " choices(small_costs(image)) ". "
+    if (image ~ /^fan-/ && tach_by ~ /interrupt|group/)
+        result = result "A tach on " on_chip["ICP1"] " takes less code. "
+    return result (bigger_chip ? "An " bigger_chip " has the same pins and more flash." : \
+        "Or take a chip with more flash; docs/boards.md lists them.")
+}

@@ -9,6 +9,8 @@ function read_chip(    table, row, field, all, family, name, n) {
         if (row ~ /^#/ || !split(row, field, " "))
             continue
         all = all " " field[1]
+        if (field[3] == family && field[4] + 0 > flash && !bigger_chip && field[1] ~ /p$/)
+            bigger_chip = field[1]
         if (field[1] != chip)
             continue
         avrdude_part = field[2]; family = field[3]; flash = field[4] + 0; ram = field[5] + 0
