@@ -208,13 +208,13 @@ static void wire_bridge(struct board *board)
     struct rig *rig = board->rig;
     wire_port_a(board);
     wire_port_b(board);
-    board->busy = pin_net(board, "PIN_BUSY", "busy", PULL_DOWN);
+    board->busy = output_net(board, "PIN_BUSY", "busy", PULL_DOWN);
     // With no switch, every front end is on the two pins at once.
     struct net *select[2] = {0};
     if (has(board, "PIN_SELECT_0"))
-        select[0] = pin_net(board, "PIN_SELECT_0", "select0", PULL_DOWN);
+        select[0] = output_net(board, "PIN_SELECT_0", "select0", PULL_DOWN);
     if (has(board, "PIN_SELECT_1"))
-        select[1] = pin_net(board, "PIN_SELECT_1", "select1", PULL_DOWN);
+        select[1] = output_net(board, "PIN_SELECT_1", "select1", PULL_DOWN);
 
     board->fg = net_new(rig, "fg", RELEASED);
     wire_fan_connector(board, wire_position(board, select, 0, "swan_tx", board->fg));
@@ -278,7 +278,7 @@ static void wire_fan_swan(struct board *board)
                            .to = board->host_fg});
     link_add((struct link){
         "the tach transistor", board->fg, board->host_fg,
-        .only_if = {{pin_net(board, "PIN_PASS_TACH", "pass_tach", PULL_DOWN), true}}});
+        .only_if = {{output_net(board, "PIN_PASS_TACH", "pass_tach", PULL_DOWN), true}}});
     if (host)
         net_watch(host->drv_power, follow_host_supply, board);
 }
@@ -303,14 +303,16 @@ static void wire_stepper_lin(struct board *board)
     wire_lin_node(board);
     struct stepper *stepper = board->stepper = rig_alloc(board->rig, sizeof *stepper);
     stepper->step = pin_net(board, "PIN_STEP", "step", PULL_DOWN);
-    stepper->dir = pin_net(board, "PIN_DIR", "dir", PULL_DOWN);
-    stepper->off = pin_net(board, "PIN_DRIVER_OFF", "driver_off", PULL_UP);
-    stepper->modes[0] = pin_net(board, "PIN_MODE_0", "mode0", PULL_DOWN);
-    stepper->modes[1] = pin_net(board, "PIN_MODE_1", "mode1", PULL_DOWN);
-    stepper->modes[2] = pin_net(board, "PIN_MODE_2", "mode2", PULL_DOWN);
+    stepper->dir = output_net(board, "PIN_DIR", "dir", PULL_DOWN);
+    stepper->off = output_net(board, "PIN_DRIVER_OFF", "driver_off", PULL_UP);
+    stepper->modes[0] = output_net(board, "PIN_MODE_0", "mode0", PULL_DOWN);
+    stepper->modes[1] = output_net(board, "PIN_MODE_1", "mode1", PULL_DOWN);
+    stepper->modes[2] = output_net(board, "PIN_MODE_2", "mode2", PULL_DOWN);
     stepper->reference = output_net(board, "PIN_PWM", "reference", PULL_DOWN);
-    stepper->fault = pin_net(board, "PIN_DRIVER_FAULT", "driver_fault", RELEASED);
-    stepper->reset = pin_net(board, "PIN_DRIVER_RESET", "driver_reset", PULL_UP);
+    stepper->fault = net_new(board->rig, "driver_fault",
+                             is_inverted(board, "PIN_DRIVER_FAULT") ? PULL_UP : RELEASED);
+    connect_input(board, "PIN_DRIVER_FAULT", stepper->fault);
+    stepper->reset = output_net(board, "PIN_DRIVER_RESET", "driver_reset", PULL_UP);
     stepper_start(stepper);
 
     struct net *probe = pin_net(board, "PIN_PROBE", "probe", RELEASED);

@@ -1,6 +1,7 @@
 // What a board file can say, and what a wrong one is told.
 #include <string.h>
 
+#include "support/amis.h"
 #include "support/board_file.h"
 #include "support/master.h"
 #include "support/modbus.h"
@@ -45,6 +46,7 @@ TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
                                     "nearest is PIN_TACH"},
         {FAN "PIN_TACH PIN(D, 2)", ":5: PIN_TACH is defined already"},
         {FAN "ADC_NTC 6; NTC_OHMS 10000", "NTC_SERIES_OHMS is missing"},
+        {FAN "STEP_INVERTED 1", "STEP_INVERTED cannot be had: fanwire does not invert PIN_STEP"},
         {FAN "INVERT_PWM 1", "INVERT_PWM is not a name"},
         {FAN "DE_PIN PIN(D, 4)", "DE_PIN is not a name"},
         {FAN "ADC_SUPPLY 1; SUPPLY_TOP_OHMS 10000; SUPPLY_BOTTOM_OHMS 100000",
@@ -188,6 +190,36 @@ TEST(a_bridge_without_a_bus_has_none_of_its_commands)
     expect_contains(help, "modbus");
     assert_int_equal(count_of(help, "amis") + count_of(help, "lin open") + count_of(help, "pa "),
                      0);
+}
+
+#define NANO "NANO_H\n#include \"hal/boards/nano.h\";"
+
+TEST(a_bridge_is_left_out_if_its_buses_would_be_inverted)
+{
+    EACH(text, name, "TACH_INVERTED", "DEV_TX_INVERTED") {
+        struct outcome outcome =
+            make_board("upside", format(NANO "%s 1", name), scratch_path("upside/bridge.linked"));
+        expect_contains(
+            outcome.output,
+            format("does not take bridge: all its buses share the pin that %s inverts", name));
+    }
+}
+
+TEST(a_stepper_moves_through_inverting_stages)
+{
+    text lines =
+        NANO "DIR_INVERTED 1; DRIVER_OFF_INVERTED 1; DRIVER_RESET_INVERTED 1;"
+             "DRIVER_FAULT_INVERTED 1; MODE_0_INVERTED 1; MODE_1_INVERTED 1; MODE_2_INVERTED 1";
+    if (rounds(0, 1) == 0) {
+        text header = scratch_path("turned/board_parts.h");
+        check_success(make_board("turned", lines, header), __FILE__, __LINE__);
+        assert_string_equal(shell_ok("grep -c pin_inverted_if %s", header), "7\n");
+        return;
+    }
+    amis_power_up(build_for_board("turned", lines, "stepper-lin"), "77 F2 28 34 E3");
+    amis_move(-0x238);
+    amis_await_stop();
+    assert_int_equal(board->stepper->position, -0x238);
 }
 
 // macOS has the second.

@@ -159,6 +159,9 @@ function check_names(    known, i, name, other, used) {
         name = in_order[i]
         if (!has(name) || name ~ /_H_*$|^USUAL_LIN_/ || is_among(name, known " " used))
             continue
+        other = "PIN_" substr(name, 1, length(name) - length("_INVERTED"))
+        if (name ~ /_INVERTED$/ && is_among(other, known))
+            refuse(name, "cannot be had: fanwire does not invert " other ", so wire that pin without an inverting stage")
         if (name in comes_with)
             refuse(name, "is no option; a board has that part if it defines " comes_with[name] ", and not otherwise")
         if (toupper(name) ~ OUR_KIND)

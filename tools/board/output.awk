@@ -53,6 +53,11 @@ function define(name, value) {
     printf "#define %s %s\n", name, value
 }
 
+function is_plainly_inverted(name) {
+    name = substr(name, length("PIN_") + 1) "_INVERTED"
+    return is_among(name, PLAIN_POLARITIES) && number(name, 0, 1)
+}
+
 # The board file's own macros: ours as they were understood, and the user's as they were written.
 function print_macros(    known, i, name, value, done) {
     known = list_known()
@@ -65,7 +70,7 @@ function print_macros(    known, i, name, value, done) {
         if (!is_among(name, known))
             define(head[name], text[name])
         else if (name ~ /^PIN_/)
-            define(name, value)
+            define(name, is_plainly_inverted(name) ? "pin_inverted_if(true, " value ")" : value)
         else
             define(name, whole_number(value) == "" ? value : sprintf("%d", whole_number(value)))
     }

@@ -46,13 +46,26 @@ function usart_can(baud,    made) {
     return made <= clock_hz * 1.025 && made >= clock_hz * 0.975
 }
 
-function why_unfit(image,    baud) {
+function inverts_port_b() {
+    return number("TACH_INVERTED", 0, 1) ? "TACH_INVERTED" : number("DEV_TX_INVERTED", 0, 1) ? "DEV_TX_INVERTED" : ""
+}
+
+function bridge_has_more_than_swan(    list, n) {
+    for (n = split(BRIDGE_BUSES, list, " "); n; n--)
+        if (part[list[n]] && list[n] != "BRIDGE_SWAN")
+            return 1
+    return 0
+}
+
+function why_unfit(image,    baud, name) {
     if (lacking(image))
         return "the board has no " lacking(image)
     if (oscillator == "internal" && image !~ /-lin$/)
         return "the internal oscillator is too loose for any bus but LIN"
     if (image == "bridge" && flash < 32768)
         return "it needs about 30 KB of flash, and the chip has " flash / 1024
+    if (image == "bridge" && (name = inverts_port_b()) && bridge_has_more_than_swan())
+        return "all its buses share the pin that " name " inverts, and only SWAN allows for that"
     if (image == "fan-swan" && eeprom < 1024)
         return "it needs 1 KB of EEPROM, and the chip has " eeprom " bytes"
     if (image == "fan-swan" && tach_by == "group" && port_of(pin["PIN_TACH"]) == "B")
