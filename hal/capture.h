@@ -19,12 +19,6 @@ C_LINKAGE_BEGIN
 bool capture_start(bool filter);
 void capture_stop(void);
 
-// For hal/rx_edges.c, when the tach's pin shares its interrupt.
-void capture_pin_changed(uint16_t stamp);
-#ifndef RX_EDGES_SERVE_TACH
-#define RX_EDGES_SERVE_TACH 0
-#endif
-
 extern volatile uint16_t capture_queue[CAPTURE_QUEUE_SIZE];
 extern volatile uint16_t *capture_oldest;
 

@@ -4,40 +4,42 @@
 
 #include "hal/clock.h"
 #include "hal/interrupt.h"
+#include "hal/rx_edges.h"
 
 // As in capture.c, and a little more for the latency.
 #define SPIKE_CYCLES US_TO_CYCLES(16)
 
+// A new level must last this long before it is stamped at all.
+#define WATCH_CYCLES US_TO_CYCLES(4)
+enum { CYCLES_PER_LOOK = 11 };
+
 volatile uint16_t capture_queue[CAPTURE_QUEUE_SIZE];
 volatile uint16_t *capture_oldest = capture_queue;
-
-static volatile uint16_t *first_free;
-static bool last_level;
 
 #ifdef TACH_INTERRUPT
 #define SWITCHES EIMSK
 #define SWITCH _BV(TACH_INTERRUPT)
+#define FLAGS EIFR
+#define FLAG _BV(TACH_INTERRUPT)
 #define VECTOR NUMBERED(INT, TACH_INTERRUPT, _vect)
 // Any edge. EICRB follows EICRA.
 #define SET_UP() ((&EICRA)[TACH_INTERRUPT / 4] = _BV(TACH_INTERRUPT % 4 * 2))
 #else
 #define SWITCHES NUMBERED(PCMSK, TACH_GROUP, )
 #define SWITCH PIN_TACH.mask
+#define FLAGS PCIFR
+#define FLAG _BV(TACH_GROUP)
 #define VECTOR NUMBERED(PCINT, TACH_GROUP, _vect)
 #define SET_UP() (PCICR |= _BV(TACH_GROUP))
 #endif
-
-ALWAYS_INLINE void set_first_free(volatile uint16_t *place)
-{
-    first_free = place;
-    GPIOR1 = (uint8_t)(uintptr_t)place;
-}
 
 void capture_stop(void)
 {
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
         SWITCHES &= (uint8_t)~SWITCH;
-        set_first_free(capture_oldest = capture_queue);
+        capture_oldest = capture_queue;
+        GPIOR1 = (uint8_t)(uintptr_t)capture_queue;
+        GPIOR2 = (uint8_t)((uintptr_t)capture_queue >> 8);
     }
 }
 
@@ -45,34 +47,120 @@ bool capture_start(bool filter)
 {
     bool level;
     (void)filter; // only a tach comes here
-    capture_stop();
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+        capture_stop();
         SET_UP();
         SWITCHES |= SWITCH;
-        level = last_level = pin_read(PIN_TACH);
+        GPIOR0 &= (uint8_t)~_BV(FLAG_CAPTURE_LEVEL);
+        level = pin_read(PIN_TACH);
+        if (level)
+            GPIOR0 |= _BV(FLAG_CAPTURE_LEVEL);
     }
     return level;
 }
 
-// An edge soon after one that is still queued takes that one away instead.
-INLINED_AT_LINK void capture_pin_changed(uint16_t stamp)
+// In assembly because the PWM can put a spike on the tach at each of its edges, which at 8 MHz is
+// every 160 cycles. This is done with a spike in under 40, where C takes 100.
+ISR(VECTOR, ISR_NAKED)
 {
-    if (pin_read(PIN_TACH) == last_level || !(SWITCHES & SWITCH))
-        return;
-    last_level = !last_level;
-    volatile uint16_t *place = first_free, *end = capture_queue + CAPTURE_QUEUE_SIZE;
-    volatile uint16_t *newest = (place == capture_queue ? end : place) - 1;
-    if (place != capture_oldest && (uint16_t)(stamp - *newest) < SPIKE_CYCLES) {
-        set_first_free(newest);
-        return;
-    }
-    *place++ = stamp;
-    set_first_free(place == end ? capture_queue : place);
-}
+    // clang-format off
+    __asm__ volatile(
+        "   push r24                 \n"
+        "   in   r24, __SREG__       \n"
+        "   push r24                 \n"
+        "   push r25                 \n"
+        "   ldi  r25, %[looks]       \n"
+        "1: ldi  r24, %[flag]        \n" // Or a spike's end would interrupt again.
+        "   out  %i[flags], r24      \n"
+        "   lds  r24, %[pin]         \n"
+        "   sbic %i[state], %[level] \n"
+        "   com  r24                 \n"
+        "   sbrs r24, %[bit]         \n"
+        "   rjmp 9f                  \n" // The pin is at its old level.
+        "   dec  r25                 \n"
+        "   brne 1b                  \n"
 
+        "   in   r24, %i[state]      \n"
+        "   ldi  r25, 1 << %[level]  \n"
+        "   eor  r24, r25            \n"
+        "   out  %i[state], r24      \n"
+        "   push r0                  \n"
+        "   push r30                 \n"
+        "   push r31                 \n"
+        "   in   r30, %i[free_low]   \n"
+        "   in   r31, %i[free_high]  \n"
+        "   lds  r24, %[count]       \n" // Store the stamp; it counts once `free` has moved on.
+        "   lds  r25, %[count] + 1   \n"
+        "   st   Z, r24              \n"
+        "   std  Z + 1, r25          \n"
+
+        // An edge soon after one that is still queued takes that one away instead.
+        "   lds  r0, %[oldest]       \n"
+        "   cp   r0, r30             \n"
+        "   breq 3f                  \n" // The queue is empty.
+        "   cpi  r30, lo8(%[start])  \n"
+        "   brne 2f                  \n"
+        "   adiw r30, %[bytes]       \n"
+        "2: ld   r0, -Z              \n" // r25:24 = this stamp less the one before
+        "   sub  r25, r0             \n"
+        "   ld   r0, -Z              \n"
+        "   sub  r24, r0             \n"
+        "   sbci r25, 0              \n"
+        "   subi r24, lo8(%[spike])  \n"
+        "   sbci r25, hi8(%[spike])  \n"
+        "   brlo 4f                  \n"
+        "   in   r30, %i[free_low]   \n"
+        "   in   r31, %i[free_high]  \n"
+        "3: adiw r30, 2              \n" // Move `free` on, round the ring.
+        "   cpi  r30, lo8(%[start] + %[bytes]) \n"
+        "   brne 4f                  \n"
+        "   sbiw r30, %[bytes]       \n"
+        "4: out  %i[free_low], r30   \n"
+        "   out  %i[free_high], r31  \n"
+        "   pop  r31                 \n"
+        "   pop  r30                 \n"
+        "   pop  r0                  \n"
 #if !RX_EDGES_SERVE_TACH
-ISR(VECTOR)
-{
-    capture_pin_changed(TCNT1);
-}
+        // A bouncing edge would bring us straight back, so let in what waits, such as LIN's stamp.
+        "   lds  r24, %[gates]       \n"
+        "   cbr  r24, %[flag]        \n"
+        "   sts  %[gates], r24       \n"
+        "   sei                      \n"
+        "   nop                      \n"
+        "   nop                      \n"
+        "   cli                      \n"
+        "   lds  r24, %[gates]       \n"
+        "   sbr  r24, %[flag]        \n"
+        "   sts  %[gates], r24       \n"
 #endif
+
+        "9: pop  r25                 \n"
+        "   pop  r24                 \n"
+        "   out  __SREG__, r24       \n"
+#if RX_EDGES_SERVE_TACH
+        "   lds  r24, %[rx_level]    \n" // The interrupt may have been RXD's, or RXD's too.
+        "   sbis %i[rx], %[rx_bit]   \n"
+        "   rjmp 5f                  \n"
+        "   sbrc r24, 0              \n"
+        "   rjmp 7f                  \n"
+        "6: pop  r24                 \n"
+            ASM_JUMP "%x[rx_edge]    \n"
+        "5: sbrc r24, 0              \n"
+        "   rjmp 6b                  \n"
+#endif
+        "7: pop  r24                 \n"
+        "   reti                     \n"
+        ::
+#if RX_EDGES_SERVE_TACH
+        [rx_level] "i"(&rx_edges_level), [rx_edge] "i"(__vector_rx_edge),
+        [rx] "n"(PIN_RX.registers), [rx_bit] "n"(__builtin_ctz(PIN_RX.mask)),
+#else
+        [gates] "n"(&TACH_GATES),
+#endif
+        [looks] "n"(WATCH_CYCLES / CYCLES_PER_LOOK + 1), [flags] "n"(&FLAGS), [flag] "n"(FLAG),
+        [state] "n"(&GPIOR0), [level] "n"(FLAG_CAPTURE_LEVEL), [count] "n"(&TCNT1),
+        [free_low] "n"(&GPIOR1), [free_high] "n"(&GPIOR2), [oldest] "i"(&capture_oldest),
+        [start] "i"(capture_queue), [bytes] "n"(sizeof capture_queue), [spike] "n"(SPIKE_CYCLES),
+        [pin] "n"(PIN_TACH.registers), [bit] "n"(__builtin_ctz(PIN_TACH.mask)));
+    // clang-format on
+}

@@ -5,6 +5,11 @@
 
 #include "hal/board.h"
 
+// The build defines this as 1 when the tach's pin shares its interrupt with hal/rx_edges.c.
+#ifndef RX_EDGES_SERVE_TACH
+#define RX_EDGES_SERVE_TACH 0
+#endif
+
 C_LINKAGE_BEGIN
 
 // One call in an ISR makes it save a dozen registers every time. So a long and rare branch is
@@ -43,17 +48,33 @@ enum { FLAG_WAKE, FLAG_CAPTURE_LEVEL, FLAG_CAPTURE_FILTER };
 
 #define TICK_INTERRUPTS NUMBERED(TIMSK, TICK_TIMER, )
 
+// What holds off a tach that is not on the capture pin, and leaves its edge pending. One that
+// shares its interrupt with RXD cannot be held off.
+#if defined(TACH_INTERRUPT)
+#define TACH_GATES EIMSK
+#define TACH_GATE _BV(TACH_INTERRUPT)
+#elif defined(TACH_GROUP) && !RX_EDGES_SERVE_TACH
+#define TACH_GATES PCICR
+#define TACH_GATE _BV(TACH_GROUP)
+#endif
+
 // A long ISR turns interrupts back on, so that it cannot make an edge late. But others could then
 // hold it up, so this keeps out those that can wait: the tick, port B's decoder and a noisy tach.
 ALWAYS_INLINE uint8_t nesting_begin(void)
 {
     uint8_t masked = TICK_INTERRUPTS;
     TICK_INTERRUPTS = 0;
+#ifdef TACH_GATE
+    if (TACH_GATES & TACH_GATE)
+        masked |= _BV(ICIE1);
+    TACH_GATES &= (uint8_t)~TACH_GATE;
+#else
     if (GPIOR0 & _BV(FLAG_CAPTURE_FILTER)) {
         uint8_t timer1 = TIMSK1;
         masked |= timer1 & _BV(ICIE1);
         TIMSK1 = timer1 & (uint8_t)~_BV(ICIE1);
     }
+#endif
     sei();
     return masked;
 }
@@ -62,8 +83,13 @@ ALWAYS_INLINE void nesting_end(uint8_t masked)
 {
     cli();
     TICK_INTERRUPTS = masked & (uint8_t)~_BV(ICIE1);
+#ifdef TACH_GATE
+    if (masked & _BV(ICIE1))
+        TACH_GATES |= TACH_GATE;
+#else
     if (masked & _BV(ICIE1))
         TIMSK1 |= _BV(ICIE1);
+#endif
 }
 
 C_LINKAGE_END

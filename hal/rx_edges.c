@@ -1,10 +1,9 @@
 #include "hal/rx_edges.h"
 
-#include "hal/capture.h"
 #include "hal/clock.h"
 #include "hal/interrupt.h"
 
-// A tach in another group keeps its interrupt while ours is held off.
+// A tach in another group is left to nesting_begin().
 #if defined(TACH_GROUP) && !RX_EDGES_SERVE_TACH
 #define OTHER_GROUPS (_BV(TACH_GROUP) & ~_BV(RX_PIN_CHANGE_GROUP))
 #else
@@ -13,11 +12,11 @@
 #define GROUP_ENABLE (_BV(RX_PIN_CHANGE_GROUP) | OTHER_GROUPS)
 #define MASK NUMBERED(PCMSK, RX_PIN_CHANGE_GROUP, )
 
-static bool last_level;
+bool rx_edges_level;
 
 void rx_edges_start(void)
 {
-    last_level = pin_read(PIN_RX);
+    rx_edges_level = pin_read(PIN_RX);
     MASK = RX_EDGES_SERVE_TACH ? MASK | PIN_RX.mask : PIN_RX.mask;
     PCICR = GROUP_ENABLE;
 }
@@ -27,17 +26,19 @@ RARE_BRANCH(edge_work)
     rx_edge_work();
 }
 
+#if RX_EDGES_SERVE_TACH
+void __vector_rx_edge(void)
+#else
 ISR(NUMBERED(PCINT, RX_PIN_CHANGE_GROUP, _vect))
+#endif
 {
     uint16_t stamp = TCNT1;
     bool level = pin_read(PIN_RX);
-    if (RX_EDGES_SERVE_TACH)
-        capture_pin_changed(stamp);
-    if (level == last_level)
+    if (level == rx_edges_level)
         return;
     PCICR = OTHER_GROUPS;
     uint8_t held = nesting_begin();
-    last_level = level;
+    rx_edges_level = level;
     if (rx_edge(level, clock_eighths(stamp)))
         TAKE_RARE_BRANCH(edge_work);
     nesting_end(held);

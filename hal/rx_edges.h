@@ -16,4 +16,8 @@ void rx_edges_start(void);
 bool rx_edge(bool level, uint16_t eighths);
 void rx_edge_work(void);
 
+// For hal/capture_pin.c. With a tach in RXD's group it has the vector, and jumps here for RXD.
+extern bool rx_edges_level;
+__attribute__((signal)) void __vector_rx_edge(void);
+
 C_LINKAGE_END

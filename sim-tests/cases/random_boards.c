@@ -31,7 +31,7 @@ static const struct chip_facts {
 
 static struct design {
     char lines[2048], taken[64];
-    bool is_lin, has_ntc, has_supply;
+    bool is_lin, has_ntc, has_supply, has_current, has_input, is_noisy;
     double pwm_hz;
     uint8_t address;
 } design;
@@ -93,6 +93,18 @@ static void add_ntc(const struct family *family)
         random_between(3000, 4600), ohms * random_between(3, 15) / 10, coin());
 }
 
+static void add_extras(const struct family *family)
+{
+    if ((design.has_current = coin())) {
+        add_channel("CURRENT", family);
+        add("CURRENT_MV_PER_AMP %u;", random_between(500, 3000));
+    }
+    if ((design.has_input = coin())) {
+        add_channel("INPUT", family);
+        add("INPUT_TOP_OHMS %u; INPUT_BOTTOM_OHMS 4700;", random_between(5000, 22000));
+    }
+}
+
 static void draw_design(const struct chip_facts *chip)
 {
     static const uint32_t clocks_hz[] = {8000000, 16000000, 14745600, 12000000, 20000000};
@@ -119,6 +131,9 @@ static void draw_design(const struct chip_facts *chip)
         add("SUPPLY_TOP_OHMS %u; SUPPLY_BOTTOM_OHMS 4700;", random_between(10000, 47000));
     }
     add("BOARD_DEFAULTS(set) set(modbus_address, %u) set(pulses_per_turn, 3);", design.address);
+    if (!is_tiny)
+        add_extras(family);
+    design.is_noisy = coin();
 }
 
 static void try_design(void)
@@ -128,6 +143,7 @@ static void try_design(void)
     modbus.address = design.address;
     set("fan.pulses=3");
     set("fan.tau=0.3");
+    set("fan.tach_noise=%d", design.is_noisy);
     master_command(MODE_RPM, 1700);
     master_poll(6);
     const struct trace *pwm = probe("pwm");
@@ -136,11 +152,16 @@ static void try_design(void)
     expect_near(hz, design.pwm_hz, design.pwm_hz * 0.02);
     expect_near(master_get(R_RPM), 1700, 34);
     expect_near(master_get(R_SUPPLY), design.has_supply ? 120 : 0, 2);
+    if (design.has_input)
+        set("input.volts=4");
+    // The simulated fan draws 500 mA at 3000 rpm, and less by the cube of its speed.
+    expect_near(master_get(R_CURRENT), design.has_current ? 91 : 0, design.has_current ? 15 : 0);
     for (int8_t celsius = -10; design.has_ntc && celsius < 95; celsius += 26) {
         set("ntc.celsius=%d", celsius);
         master_poll(0.7);
         expect_near((int16_t)master_get(R_TEMPERATURE), celsius * 10, 10);
     }
+    expect_near(master_get(R_INPUT), design.has_input ? 4000 : 0, 60);
     master_expect_no_fault_so_far();
 }
 
@@ -151,5 +172,28 @@ TEST(a_random_board_holds_a_speed_and_reads_its_sensors)
         draw_design(&chips[round % COUNT_OF(chips)]);
         test_case("board", design.lines, 0);
         try_design();
+    }
+}
+
+// At 8 MHz the spikes of a 25 kHz PWM come every 160 cycles. PD2 has an interrupt of its own, PD4
+// shares RXD's, and PC1 is in another group.
+TEST(a_noisy_tach_off_the_capture_pin_disturbs_neither_the_bus_nor_the_speed)
+{
+    static const text pins[] = {"D, 2", "D, 4", "C, 1"};
+    for (uint32_t round = 0; round < rounds(1, 6); round++) {
+        bool is_lin = round < 3;
+        text lines = format("BOARD_CHIP atmega168p; BOARD_CLOCK_HZ 8000000; PIN_PWM PIN(D, 5);"
+                            "PIN_TACH PIN(%s)",
+                            pins[round % 3]);
+        test_case("pin", pins[round % 3], round);
+        master_use(is_lin ? LIN : MODBUS,
+                   build_for_board("noisy", lines, is_lin ? "fan-lin" : "fan-modbus"));
+        set("fan.tau=0.3");
+        set("fan.tach_noise=1");
+        master_command(MODE_RPM, 1500);
+        while (rig->now < SECONDS(rounds(4, 20)))
+            master_status();
+        master_expect_speed(1500, 0.5);
+        expect_near(master_status().rpm, 1500, 15);
     }
 }
