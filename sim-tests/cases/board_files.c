@@ -192,6 +192,30 @@ TEST(a_bridge_without_a_bus_has_none_of_its_commands)
                      0);
 }
 
+TEST(the_receiver_the_factory_pin_and_swan_work_through_inverting_stages)
+{
+    if (rounds(0, 1) == 0)
+        return;
+    text lines =
+        FAN "PIN_DE PIN(D, 2); PIN_RE PIN(D, 6); RE_INVERTED 1; PIN_FACTORY PIN(B, 2);"
+            "FACTORY_INVERTED 1; PIN_DRV_POWER PIN(D, 4); PIN_DEV_TX PIN(B, 1); DEV_TX_INVERTED 1";
+    master_use(MODBUS, build_for_board("stages", lines, "fan-modbus"));
+    attach("swan-driver");
+    put(R_SWAN_ADDRESS, 0x1005);
+    put(R_SWAN_DATA, 0xB900);
+    put(R_SWAN_COMMAND, 2);
+    master_poll(2);
+    assert_int_equal(get(R_SWAN_STATUS), 0);
+
+    put(R_RETRIES, 9);
+    master_poll(2.5);
+    assert_int_equal(get(R_RETRIES), 9);
+    set("factory=0");
+    run(SECONDS(2.1));
+    set("factory=z");
+    assert_int_equal(get(R_RETRIES), 3);
+}
+
 #define NANO "NANO_H\n#include \"hal/boards/nano.h\";"
 
 TEST(a_bridge_is_left_out_if_its_buses_would_be_inverted)
