@@ -5,6 +5,10 @@
 #include "hal/linkage.h"
 #include "hal/pin.h"
 
+#if defined(__AVR__) && (!defined(UDR0) || !defined(TCCR2A) || !defined(PCICR) || !defined(GPIOR0))
+#error "fanwire needs the first USART and Timer2 of an Uno, Nano or Mega, and this chip lacks them"
+#endif
+
 #if !defined(BOARD_HEADER) && defined(ARDUINO)
 #define BOARD_HEADER "hal/boards/sketch.h"
 #endif

@@ -5,9 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// FLASH keeps a table out of RAM, and IN_FLASH marks a pointer to one. C++ has no such pointers:
-// it can hand its tables to our functions, but must read them with avr-libc's pgm_read_byte().
-#if !defined(__AVR__)
+// FLASH keeps a table out of RAM, and IN_FLASH marks a pointer to one. C++ has no such pointers,
+// so it can neither read a table in flash nor tell one from a table in RAM. A sketch therefore
+// keeps all tables in RAM, as does a build that gives every file FANWIRE_TABLES_IN_RAM.
+// docs/extending.md has the rules for other C++.
+#if !defined(__AVR__) || defined(ARDUINO) || defined(FANWIRE_TABLES_IN_RAM)
 #define FLASH
 #define IN_FLASH
 #elif defined(__cplusplus)

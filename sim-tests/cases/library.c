@@ -90,19 +90,43 @@ TEST(every_header_compiles_as_c_plus_plus_and_names_c_functions)
                         "");
 }
 
-static text build_sketch(text name)
+// The C++ reads its own table for the unit's address, and hands the library one with no FLASH.
+TEST(with_tables_in_ram_c_plus_plus_reads_them_and_need_not_mark_them)
+{
+    shell_ok("sed -e 's/const FLASH/const/' -e 's/address = 1/address = units[registers[0]]/' "
+             "-e '/^static uint16_t/a static const FLASH uint8_t units[] = {1, 2};' "
+             "firmware/examples/modbus-slave.c >%s",
+             scratch_path("tables.cpp"));
+    EACH(text, flag, "-DARDUINO", "-DFANWIRE_TABLES_IN_RAM") {
+        if (is_left_to_soak())
+            continue;
+        shell_ok("avr-g++ " NANO "%s -std=gnu++11 -Os -flto -c " HERE "/tables.cpp -o " HERE
+                 "/tables.o && "
+                 "avr-gcc " NANO "%s -std=gnu11 -Os -flto " HERE "/tables.o " MODBUS_SLAVE
+                 " -o " HERE "/own.elf",
+                 flag, flag);
+        expect_modbus_slave(HERE "/own.elf");
+    }
+}
+
+static struct outcome try_sketch(text name, text arduino)
 {
     // The builder wants all its tools in one folder, and the compiler may have one of its own.
     shell_ok("mkdir -p " HERE "/bin && for tool in gcc g++ gcc-ar objcopy size; do "
              "ln -sf \"$(command -v avr-$tool)\" " HERE "/bin; done");
     // Debian's core needs DECIMAL_DIG, which its avr-gcc lacks in C++.
-    shell_ok("mkdir -p " HERE "/out && arduino-builder -hardware /usr/share/arduino/hardware "
-             "-hardware /usr/share/arduino-builder -tools /usr/bin "
-             "-fqbn arduino:avr:nano:cpu=atmega328 -prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=9 "
-             "-prefs compiler.path=\"$PWD/" HERE "/bin/\" "
-             "-libraries " HERE "/libraries -build-path \"$PWD/" HERE "/out\" " HERE
-             "/libraries/fanwire/examples/%s/%s.ino",
-             name, name);
+    return shell("mkdir -p " HERE "/out && arduino-builder -hardware /usr/share/arduino/hardware "
+                 "-hardware /usr/share/arduino-builder -tools /usr/bin "
+                 "-fqbn arduino:avr:%s -prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=9 "
+                 "-prefs compiler.path=\"$PWD/" HERE "/bin/\" "
+                 "-libraries " HERE "/libraries -build-path \"$PWD/" HERE "/out\" " HERE
+                 "/libraries/fanwire/examples/%s/%s.ino",
+                 arduino, name, name);
+}
+
+static text build_sketch(text name)
+{
+    check_success(try_sketch(name, "nano:cpu=atmega328"), __FILE__, __LINE__);
     return format(HERE "/out/%s.ino.elf", name);
 }
 
@@ -113,6 +137,9 @@ TEST(the_sketches_of_the_arduino_library_build_and_run)
              "/library.zip -d " HERE "/libraries",
              scratch_path("libraries"));
     expect_lin_slave(build_sketch("LinSlave"));
+    struct outcome leonardo = try_sketch("ModbusSlave", "leonardo");
+    expect_contains(leonardo.output, "fanwire needs the first USART and Timer2 of an Uno");
+    assert_true(leonardo.status && count_of(leonardo.output, "error:") == 1);
     if (rounds(1, 3) == 1)
         return;
     expect_modbus_slave(build_sketch("ModbusSlave"));
