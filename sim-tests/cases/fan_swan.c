@@ -7,6 +7,7 @@
 #include "support/console.h"
 #include "support/modbus.h"
 #include "support/registers.h"
+#include "support/shell.h"
 
 #define FANS "nano/fan-swan", "m324pa/fan-swan"
 #define RATES 2400, 9600, 19200, 115200, 230400, 300000, 400000
@@ -182,6 +183,24 @@ TEST(locks_on_the_least_headers_and_moves_64_bytes_at_every_rate)
                     }
                 }
         }
+}
+
+TEST(at_a_slower_clock_it_reaches_a_fortieth_of_that_clock)
+{
+    for (uint32_t round = 0; round < rounds(0, 3); round++) {
+        uint32_t clock_hz = 8000000 + 2000000 * round;
+        shell_ok("make F_CPU=%u OUT=%s %s", clock_hz, scratch_path("slow"),
+                 scratch_path("slow/fan-swan.elf"));
+        EACH(text, wire, "host_fg", "host_pwm") {
+            put_on_bench("scratch/fan_swan/slow/fan-swan", wire);
+            EACH(double, off, -1.5, 0, 1.5) {
+                struct bytes bytes = random_bytes(64);
+                activate(clock_hz / 40.0, off);
+                send_write(0x1000, bytes, 0);
+                expect_bytes(bytes.data, 64, read_hex(0x1000, 64));
+            }
+        }
+    }
 }
 
 TEST(locks_on_wherever_in_a_header_it_starts_to_look)
