@@ -80,17 +80,24 @@ ISR(VECTOR, ISR_NAKED)
         "   dec  r25                 \n"
         "   brne 1b                  \n"
 
-        "   in   r24, %i[state]      \n"
-        "   ldi  r25, 1 << %[level]  \n"
-        "   eor  r24, r25            \n"
-        "   out  %i[state], r24      \n"
-        "   push r0                  \n"
         "   push r30                 \n"
-        "   push r31                 \n"
-        "   in   r30, %i[free_low]   \n"
-        "   in   r31, %i[free_high]  \n"
-        "   lds  r24, %[count]       \n" // Store the stamp; it counts once `free` has moved on.
+        "   lds  r24, %[count]       \n"
         "   lds  r25, %[count] + 1   \n"
+#if !RX_EDGES_SERVE_TACH
+        "   lds  r30, %[gates]       \n" // The rest lets other ISRs in: LIN's stamps must not wait.
+        "   cbr  r30, %[flag]        \n"
+        "   sts  %[gates], r30       \n"
+        "   sei                      \n"
+#endif
+        "   push r31                 \n"
+        "   push r0                  \n"
+        "   in   r0, %i[state]       \n"
+        "   sbrs r0, %[level]        \n"
+        "   sbi  %i[state], %[level] \n"
+        "   sbrc r0, %[level]        \n"
+        "   cbi  %i[state], %[level] \n"
+        "   in   r30, %i[free_low]   \n" // Store the stamp; it counts once `free` has moved on.
+        "   in   r31, %i[free_high]  \n"
         "   st   Z, r24              \n"
         "   std  Z + 1, r25          \n"
 
@@ -117,17 +124,10 @@ ISR(VECTOR, ISR_NAKED)
         "   sbiw r30, %[bytes]       \n"
         "4: out  %i[free_low], r30   \n"
         "   out  %i[free_high], r31  \n"
+        "   pop  r0                  \n"
         "   pop  r31                 \n"
         "   pop  r30                 \n"
-        "   pop  r0                  \n"
 #if !RX_EDGES_SERVE_TACH
-        // A bouncing edge would bring us straight back, so let in what waits, such as LIN's stamp.
-        "   lds  r24, %[gates]       \n"
-        "   cbr  r24, %[flag]        \n"
-        "   sts  %[gates], r24       \n"
-        "   sei                      \n"
-        "   nop                      \n"
-        "   nop                      \n"
         "   cli                      \n"
         "   lds  r24, %[gates]       \n"
         "   sbr  r24, %[flag]        \n"

@@ -3,9 +3,9 @@
 #include "hal/clock.h"
 #include "hal/interrupt.h"
 
-// A tach in another group is left to nesting_begin().
+// A tach in another group switches its own bit of PCICR, so that must be left as it is.
 #if defined(TACH_GROUP) && !RX_EDGES_SERVE_TACH
-#define OTHER_GROUPS (_BV(TACH_GROUP) & ~_BV(RX_PIN_CHANGE_GROUP))
+#define OTHER_GROUPS (PCICR & (uint8_t)~_BV(RX_PIN_CHANGE_GROUP))
 #else
 #define OTHER_GROUPS 0
 #endif
