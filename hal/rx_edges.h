@@ -18,6 +18,7 @@ void rx_edge_work(void);
 
 // For hal/capture_pin.c. With a tach in RXD's group it has the vector, and jumps here for RXD.
 extern bool rx_edges_level;
+// NOLINTNEXTLINE(bugprone-reserved-identifier): avr-gcc wants an ISR to be named so
 __attribute__((signal)) void __vector_rx_edge(void);
 
 C_LINKAGE_END
