@@ -222,7 +222,7 @@ TEST(a_bridge_is_left_out_if_its_buses_would_be_inverted)
 {
     EACH(text, name, "TACH_INVERTED", "DEV_TX_INVERTED") {
         struct outcome outcome =
-            make_board("upside", format(NANO "%s 1", name), scratch_path("upside/bridge.linked"));
+            make_board("upside", format(NANO "%s 1", name), "fuses IMAGE=bridge");
         expect_contains(
             outcome.output,
             format("does not take bridge: all its buses share the pin that %s inverts", name));
