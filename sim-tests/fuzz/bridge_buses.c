@@ -149,10 +149,9 @@ void lin_bus_open(void)
     bus_select(BUS_LIN);
 }
 
-bool swan_port_configure(uint32_t baud, bool two_wires)
+void swan_port_configure(uint32_t baud, bool two_wires)
 {
     swan_master_configure(&swan_master, baud, two_wires);
-    return true;
 }
 
 uint16_t tach_rpm(void)
