@@ -82,8 +82,14 @@ static enum lin_outcome fetch(const struct amis_frame *frame, uint8_t command, u
             outcome = lin_bus_transfer(LIN_SLAVE_RESPONSE_ID, NULL, LIN_MOST_BYTES, true);
         memcpy(amis_reply + i * LIN_MOST_BYTES, lin_master_data(&lin_master), LIN_MOST_BYTES);
     }
-    uint8_t bit = (uint8_t)(1 << address % 8);
-    known[address / 8] = (known[address / 8] & (uint8_t)~bit) | (outcome == LIN_GOOD ? bit : 0);
+    // A node that has fallen silent may be back by the next command for all, so that one scans.
+    uint8_t bit = (uint8_t)(1 << address % 8), *bits = &known[address / 8];
+    if (outcome == LIN_GOOD) {
+        *bits |= bit;
+    } else if (*bits & bit) {
+        *bits ^= bit;
+        scanned = false;
+    }
     return outcome;
 }
 
@@ -124,9 +130,8 @@ OUT_OF_LINE void amis_say_flags(uint8_t status)
 
 // Reading the flags clears them, so whatever it finds is said. A node that slows down may be
 // making a stop, in which it would ignore a new target.
-static void make_one_ready(uint8_t address, const uint8_t *unused)
+static void make_one_ready(uint8_t address)
 {
-    (void)unused;
     for (bool again = false;; bus_check_ctrl_c()) {
         amis_read(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C, address);
         if (amis_reply[4] & BLOCKS_MOTION) {
@@ -141,11 +146,10 @@ static void make_one_ready(uint8_t address, const uint8_t *unused)
     }
 }
 
-void amis_for_each(uint8_t address, void (*check)(uint8_t address, const uint8_t *parameters),
-                   const uint8_t *parameters)
+void amis_for_each(uint8_t address, void (*check)(uint8_t address))
 {
     if (address != AMIS_ALL) {
-        check(address, parameters);
+        check(address);
         return;
     }
     if (!scanned)
@@ -154,10 +158,10 @@ void amis_for_each(uint8_t address, void (*check)(uint8_t address, const uint8_t
         lin_bus_check(LIN_NO_RESPONSE);
     for (uint8_t each = 0; each <= AMIS_ADDRESS_MASK; each++)
         if (known[each / 8] >> each % 8 & 1)
-            check(each, parameters);
+            check(each);
 }
 
-void amis_make_ready(uint8_t address)
+OUT_OF_LINE void amis_make_ready(uint8_t address)
 {
-    amis_for_each(address, make_one_ready, NULL);
+    amis_for_each(address, make_one_ready);
 }

@@ -24,7 +24,6 @@ static inline uint8_t amis_reply_trend(void)
 // For AMIS_ALL, each node.
 void amis_make_ready(uint8_t address);
 // Calls `check` for this node, or for each one on the bus, until one fails.
-void amis_for_each(uint8_t address, void (*check)(uint8_t address, const uint8_t *parameters),
-                   const uint8_t *parameters);
+void amis_for_each(uint8_t address, void (*check)(uint8_t address));
 void amis_scan(void);
 void amis_say_flags(uint8_t status);

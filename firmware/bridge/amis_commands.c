@@ -2,6 +2,7 @@
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/lin_bus.h"
+#include "firmware/bridge/workspace.h"
 
 OUT_OF_LINE static uint8_t arg_one_address(void)
 {
@@ -114,6 +115,13 @@ WHOLE_COMMAND void move(void)
     amis_write(AMIS_SET_POSITION, type, address, parameters);
 }
 
+static void check_short(uint8_t address)
+{
+    amis_make_ready(address);
+    if (amis_reply[3] & 0x60)
+        fail("0x%x is not in half steps, so it would ignore this", address);
+}
+
 // Three motors go in the frame for four, with the last one twice.
 WHOLE_COMMAND void move_short(void)
 {
@@ -127,11 +135,8 @@ WHOLE_COMMAND void move_short(void)
         amis_put_short(parameters, place, addresses[count - 1], half_steps);
     }
     args_end();
-    for (uint8_t i = 0; i < count; i++) {
-        amis_make_ready(addresses[i]);
-        if (addresses[i] != AMIS_ALL && amis_reply[3] & 0x60)
-            fail("0x%x is not in half steps, so it would ignore this", addresses[i]);
-    }
+    for (uint8_t i = 0; i < count; i++)
+        amis_for_each(addresses[i], check_short);
     amis_write(count > 2 ? AMIS_SET_SHORT_4 : AMIS_SET_SHORT_1 - 1 + count, AMIS_SHARED_ID,
                addresses[0], parameters);
 }
@@ -144,8 +149,10 @@ static void check_leg(const uint8_t *from, const uint8_t *to)
         fail("a leg has no length, which hangs the chip");
 }
 
-static void check_dual(uint8_t address, const uint8_t *parameters)
+// The command's parameters are in the workspace.
+static void check_dual(uint8_t address)
 {
+    const uint8_t *parameters = workspace.bytes;
     do
         amis_make_ready(address);
     while (amis_reply_trend() != AMIS_STILL); // it takes this command only at rest
@@ -155,11 +162,12 @@ static void check_dual(uint8_t address, const uint8_t *parameters)
 
 WHOLE_COMMAND void move_dual(void)
 {
-    uint8_t address = arg_address(), parameters[5] = {arg_index_pair()};
+    uint8_t address = arg_address(), *parameters = workspace.bytes;
+    parameters[0] = arg_index_pair();
     arg_position(parameters + 1);
     arg_position(parameters + 3);
     args_end();
-    amis_for_each(address, check_dual, parameters);
+    amis_for_each(address, check_dual);
     amis_write(AMIS_SET_DUAL_POSITION, AMIS_ON_0X3C, address, parameters);
 }
 
@@ -192,32 +200,42 @@ WHOLE_COMMAND void set_params(void)
     amis_write(AMIS_SET_MOTOR_PARAM, AMIS_ON_0X3C, address, (const uint8_t *)&params);
 }
 
-static void check_secure(uint8_t address, const uint8_t *unused)
+static void check_secure(uint8_t address)
 {
-    (void)unused;
     amis_make_ready(address);
     if (amis_reply[13] == 0 && amis_reply[14] % 8 == AMIS_NO_SECURE_POSITION >> 13)
         fail("0x%x has no secure position", address);
 }
 
-// Unlike the status, its position can be read without clearing a flag.
-static void check_zero(uint8_t address, const uint8_t *unused)
+// Unlike the status, the position can be read without clearing a flag.
+static int16_t read_position(uint8_t address)
 {
-    (void)unused;
     amis_read(AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
-    if (reply_word(1))
+    return reply_word(1);
+}
+
+// After read_position(); it waits while the node slows down. One with a flag to clear follows no
+// command to move, and its flags are left alone.
+OUT_OF_LINE static bool moves_on(uint8_t address)
+{
+    if (amis_reply[3] & ~AMIS_TINFO & ~AMIS_TW)
+        return false;
+    amis_make_ready(address);
+    return amis_reply_trend() != AMIS_STILL;
+}
+
+// A node that only passes through 0 has ignored the command too.
+static void check_zero(uint8_t address)
+{
+    if (read_position(address) || moves_on(address) || read_position(address))
         fail("0x%x is moving, so it ignored that", address);
 }
 
-// A node with a flag to clear is not in a dual move, and its flags are left alone.
-static void check_stop(uint8_t address, const uint8_t *unused)
+// The braking at the end of a dual move's first leg looks like a stop, until the second begins.
+static void check_stop(uint8_t address)
 {
-    (void)unused;
-    amis_read(AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
-    if (amis_reply[3] & ~AMIS_TINFO & ~AMIS_TW)
-        return;
-    amis_read(AMIS_GET_FULL_STATUS, AMIS_PREPARE_ON_0X3C, address);
-    if (amis_reply_trend() & AMIS_SPEEDING_UP) // or cruising
+    read_position(address);
+    if (moves_on(address))
         fail("0x%x ignores that in a dual move: use halt", address);
 }
 
@@ -226,10 +244,10 @@ WHOLE_COMMAND void plain_command(uint8_t command)
     uint8_t address = arg_address();
     args_end();
     if (command == AMIS_GOTO_SECURE)
-        amis_for_each(address, check_secure, NULL);
+        amis_for_each(address, check_secure);
     amis_write(command, AMIS_GENERAL, address, NULL);
     if (command == AMIS_RESET_POSITION || command == AMIS_SOFT_STOP)
-        amis_for_each(address, command == AMIS_SOFT_STOP ? check_stop : check_zero, NULL);
+        amis_for_each(address, command == AMIS_SOFT_STOP ? check_stop : check_zero);
 }
 
 WHOLE_COMMAND void go_to_secure(void)

@@ -20,6 +20,13 @@ static void put_any_product(uint8_t *at)
     at[1] = LIN_ANY_SUPPLIER >> 8;
 }
 
+static enum lin_outcome ask_identity(uint8_t nad, uint16_t wait_ms)
+{
+    uint8_t parameters[LIN_MOST_PARAMETERS] = {0};
+    put_any_product(parameters + 1);
+    return lin_ask(nad, LIN_READ_BY_IDENTIFIER, parameters, sizeof parameters, wait_ms);
+}
+
 static bool is_collision(enum lin_outcome outcome)
 {
     return outcome > LIN_NO_RESPONSE;
@@ -38,8 +45,12 @@ static bool is_shared(uint8_t nad)
 static void say_identity(void)
 {
     const uint8_t *ids = LIN_REPLY_PARAMETERS;
+    bool refuses = LIN_REPLY[LIN_AT_SERVICE] == LIN_NEGATIVE;
+    lin_check_reply(LIN_READ_BY_IDENTIFIER);
+    if (!refuses && LIN_REPLY[LIN_AT_LENGTH] != 1 + LIN_MOST_PARAMETERS)
+        lin_fail_unfitting();
     say("node %u: ", LIN_REPLY[LIN_AT_NAD]);
-    if (LIN_REPLY[LIN_AT_SERVICE] == LIN_NEGATIVE)
+    if (refuses)
         say("refuses (code 0x%x)\n", ids[1]);
     else
         say("supplier %w, function %w, variant %u\n", ids[1] << 8 | ids[0], ids[3] << 8 | ids[2],
@@ -48,10 +59,10 @@ static void say_identity(void)
 
 WHOLE_COMMAND void identify(void)
 {
-    uint8_t nad = arg_nad(), parameters[LIN_MOST_PARAMETERS] = {0};
-    put_any_product(parameters + 1);
-    args_end();
-    lin_request(nad, LIN_READ_BY_IDENTIFIER, parameters, sizeof parameters);
+    uint8_t nad = arg_nad();
+    args_end_on(BUS_LIN);
+    lin_bus_check(ask_identity(nad, LIN_MOST_WAIT_MS));
+    lin_check_agreement(LIN_READ_BY_IDENTIFIER);
     say_identity();
     if (is_shared(nad))
         fail_shared(nad);
@@ -60,12 +71,10 @@ WHOLE_COMMAND void identify(void)
 WHOLE_COMMAND void scan(void)
 {
     uint8_t nad = args_left() ? arg_nad() : 1, last = args_left() ? arg_nad() : LIN_LAST_NAD;
-    uint8_t parameters[LIN_MOST_PARAMETERS] = {0}, found = 0, shared = 0;
-    put_any_product(parameters + 1);
+    uint8_t found = 0, shared = 0;
     args_end_on(BUS_LIN);
     for (; nad <= last && nad <= LIN_LAST_NAD; nad++) {
-        enum lin_outcome outcome =
-            lin_ask(nad, LIN_READ_BY_IDENTIFIER, parameters, sizeof parameters, LIN_LEAST_WAIT_MS);
+        enum lin_outcome outcome = ask_identity(nad, LIN_LEAST_WAIT_MS);
         bus_check_ctrl_c();
         if (outcome < LIN_NO_RESPONSE)
             lin_bus_check(outcome);
@@ -91,7 +100,7 @@ WHOLE_COMMAND void assign_nad(void)
     parameters[1] = 1;
     if (lin_ask(nad, LIN_CHANGE_NAD_IF, parameters, sizeof parameters, LIN_MOST_WAIT_MS) ==
             LIN_GOOD &&
-        LIN_REPLY[LIN_AT_SERVICE] != LIN_NEGATIVE)
+        LIN_REPLY[LIN_AT_SERVICE] == LIN_CHANGE_NAD_IF + LIN_POSITIVE)
         return;
     put_any_product(parameters);
     lin_request(nad, LIN_ASSIGN_NAD, parameters, sizeof parameters);
@@ -112,7 +121,7 @@ WHOLE_COMMAND void assign_frames(void)
 }
 
 // A node replies at once and then takes its time over the EEPROM. Ours say when they have
-// finished; any other gets a fixed time.
+// finished; any other gets a fixed time, and must still be there after it.
 WHOLE_COMMAND void save(void)
 {
     enum { OTHERS_SAVE_MS = 400, POLL_MS = 50, MOST_POLLS = 40 };
@@ -125,6 +134,7 @@ WHOLE_COMMAND void save(void)
                 LIN_GOOD ||
             LIN_REPLY[LIN_AT_SERVICE] != LIN_READ_REGISTER + LIN_POSITIVE) {
             bus_pause_ms(OTHERS_SAVE_MS);
+            lin_bus_check(ask_identity(nad, LIN_MOST_WAIT_MS));
             return;
         }
         if (!LIN_REPLY_PARAMETERS[3])
@@ -138,6 +148,17 @@ static uint16_t reply_word(uint8_t at)
     return (uint16_t)LIN_REPLY_PARAMETERS[at] << 8 | LIN_REPLY_PARAMETERS[at + 1];
 }
 
+// A read has no value in its request, and a write none in its reply.
+static void request_register(uint8_t nad, uint8_t service, uint16_t address, uint16_t value)
+{
+    uint8_t parameters[] = {address >> 8, (uint8_t)address, value >> 8, (uint8_t)value};
+    bool reads = service == LIN_READ_REGISTER;
+    lin_request(nad, service, parameters, reads ? 2 : 4);
+    if (nad != LIN_NAD_FUNCTIONAL &&
+        (reply_word(0) != address || LIN_REPLY[LIN_AT_LENGTH] != (reads ? 5 : 3)))
+        lin_fail_unfitting();
+}
+
 WHOLE_COMMAND void get_registers(void)
 {
     uint8_t nad = arg_nad();
@@ -145,9 +166,7 @@ WHOLE_COMMAND void get_registers(void)
     uint8_t count = args_left() ? (uint8_t)arg_in("a count", 1, UINT8_MAX) : 1;
     args_end();
     for (; count; count--, address++) {
-        lin_request(nad, LIN_READ_REGISTER, (uint8_t[]){address >> 8, (uint8_t)address}, 2);
-        if (reply_word(0) != address)
-            fail_unfitting(LIN_REPLY, LIN_MOST_BYTES);
+        request_register(nad, LIN_READ_REGISTER, address, 0);
         say_register(address, reply_word(2));
     }
 }
@@ -157,9 +176,8 @@ WHOLE_COMMAND void set_register(void)
     uint8_t nad = arg_nad();
     uint16_t address = arg_register();
     uint16_t value = arg_value();
-    uint8_t parameters[] = {address >> 8, (uint8_t)address, value >> 8, (uint8_t)value};
     args_end();
-    lin_request(nad, LIN_WRITE_REGISTER, parameters, sizeof parameters);
+    request_register(nad, LIN_WRITE_REGISTER, address, value);
 }
 
 WHOLE_COMMAND void any_service(void)

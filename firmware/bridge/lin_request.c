@@ -76,26 +76,51 @@ enum lin_outcome lin_ask(uint8_t nad, uint8_t service, const uint8_t *parameters
     return fetch(moves ? LIN_NAD_ANY : nad, wait_ms);
 }
 
+void lin_fail_unfitting(void)
+{
+    fail_unfitting(LIN_REPLY, LIN_MOST_BYTES);
+}
+
 static bool is_long(const uint8_t *reply)
 {
     return (reply[LIN_AT_LENGTH] & LIN_FRAME_KIND) == LIN_FIRST_FRAME;
 }
 
+static uint8_t answer_of(const uint8_t *reply)
+{
+    return reply[LIN_AT_SERVICE + (HAS_BRIDGE_LONG_LIN && is_long(reply))];
+}
+
+void lin_check_reply(uint8_t service)
+{
+    uint8_t answer = answer_of(LIN_REPLY);
+    uint8_t answered = answer == LIN_NEGATIVE ? LIN_REPLY_PARAMETERS[0] : answer - LIN_POSITIVE;
+    if (answered != service)
+        lin_fail_unfitting();
+}
+
+OUT_OF_LINE void lin_check_agreement(uint8_t service)
+{
+    enum { NOT_SUPPORTED, BUSY, OUT_OF_RANGE, OTHER };
+    lin_check_reply(service);
+    if (answer_of(LIN_REPLY) != LIN_NEGATIVE)
+        return;
+    uint8_t code = LIN_REPLY_PARAMETERS[1];
+    uint8_t words = code <= LIN_NO_SUCH_IDENTIFIER ? NOT_SUPPORTED
+                    : code == LIN_BUSY             ? BUSY
+                    : code == LIN_OUT_OF_RANGE     ? OUT_OF_RANGE
+                                                   : OTHER;
+    fail("the node refuses%{: not supported|: busy|: no such register, or value out of range} "
+         "(code 0x%x)",
+         words, code);
+}
+
 void lin_request(uint8_t nad, uint8_t service, const uint8_t *parameters, uint8_t count)
 {
-    const uint8_t *reply = LIN_REPLY;
     bus_require(BUS_LIN);
     lin_bus_check(lin_ask(nad, service, parameters, count, LIN_MOST_WAIT_MS));
-    if (nad == LIN_NAD_FUNCTIONAL)
-        return;
-    uint8_t answer = reply[LIN_AT_SERVICE + (HAS_BRIDGE_LONG_LIN && is_long(reply))];
-    uint8_t refusal = reply[LIN_AT_PARAMETERS + 1];
-    if (answer == LIN_NEGATIVE)
-        fail("the node refuses: %{not supported|busy|no such register, or value out of range} "
-             "(code 0x%x)",
-             refusal == LIN_OUT_OF_RANGE ? 2 : refusal == LIN_BUSY, refusal);
-    if (answer != (uint8_t)(service + LIN_POSITIVE))
-        fail_unfitting(reply, LIN_MOST_BYTES);
+    if (nad != LIN_NAD_FUNCTIONAL)
+        lin_check_agreement(service);
 }
 
 void lin_say_reply(void)
@@ -110,7 +135,7 @@ void lin_say_reply(void)
     for (uint16_t got = IN_FIRST, number = 1; got < length; got += IN_NEXT, number++) {
         lin_bus_check(fetch(nad, NEXT_FRAME_WAIT_MS));
         if (reply[LIN_AT_LENGTH] != (LIN_NEXT_FRAME | number % 16))
-            fail_unfitting(reply, LIN_MOST_BYTES);
+            lin_fail_unfitting();
         say_bytes(reply, LIN_MOST_BYTES);
     }
 }

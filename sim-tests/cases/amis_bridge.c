@@ -154,6 +154,41 @@ TEST(a_command_that_the_node_would_ignore_waits_or_fails_with_the_cause)
     expect_error("amis move all 320", "no response");
 }
 
+TEST(a_stop_is_not_confused_with_the_braking_of_a_dual_move)
+{
+    boot(1);
+    expect_ok("amis param 0x70 7 3 7 2 0 16");
+    expect_done("amis dual 0x70 7 2 1600 0");
+    expect_ok("wait 1200");
+    expect_contains(ask("amis status 0x70"), "slowing down");
+    expect_error("amis stop 0x70", "ignores that in a dual move");
+}
+
+// At the least speed, in half steps, it is at 0 for a sixth of a second.
+TEST(a_node_that_passes_through_0_has_not_been_zeroed)
+{
+    boot(1);
+    expect_ok("amis param 0x70 7 3 0 1 0 2 constant");
+    expect_done("amis move 0x70 -16");
+    expect_ok("wait 1000");
+    expect_ok("amis move 0x70 800");
+    while (node(1)->stepper->position != 0)
+        run(MS(1));
+    expect_error("amis zero 0x70", "0x70 is moving");
+}
+
+TEST(a_command_for_all_checks_each_node_and_one_that_was_away)
+{
+    boot(1);
+    expect_ok("amis param all 7 3 7 2 1 16");
+    expect_contains(ask("amis short all 10"), "error: 0x70 is not in half steps");
+    set("node1.chip.power=0");
+    expect_error("amis flags 0x70", "no response");
+    set("node1.chip.power=1");
+    expect_ok("wait 50");
+    expect_contains(ask("amis move all 80"), "found 0x70\n0x70 had: ");
+}
+
 // Pointer 8 is the preparing frame's, and 0x1A is Table 28's identifier for it.
 TEST(the_frame_that_wakes_the_nodes_is_one_that_table_28_has)
 {

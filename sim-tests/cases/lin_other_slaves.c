@@ -68,6 +68,8 @@ TEST(a_refusal_is_named_and_a_promise_is_waited_for)
     slave.script = (script){{{0, "05 03 7F B2 12 FF FF FF"}}};
     assert_string_equal(ask("lin scan 5 5"), "node 5: refuses (code 0x12)\n1 found\nok\n");
     expect_error("lin id 5", "the node refuses: not supported (code 0x12)");
+    slave.script = (script){{{0, "05 03 7F B2 33 FF FF FF"}}};
+    expect_error("lin id 5", "the node refuses (code 0x33)");
     slave.script = (script){
         {{0, "05 03 7F B2 78 FF FF FF"}, {1500, "05 03 7F B2 78 FF FF FF"}, {3000, IDENTITY}}};
     assert_string_equal(ask("lin diag 5 b2 00 ff 7f ff ff"), "05 06 f2 17 46 01 00 02\nok\n");
@@ -82,6 +84,30 @@ TEST(another_nodes_reply_or_one_to_another_request_is_not_taken)
     expect_error("lin id 5", "does not fit the request");
     slave.script = (script){{{0, "05 05 62 00 07 12 34 FF"}}};
     expect_error("lin get 5 8", "does not fit the request");
+
+    typedef struct {
+        text reply, command;
+    } row;
+    EACH(row, each, {"05 06 62 17 46 01 00 02", "lin scan 5 5"},
+         {"05 03 7F 22 12 FF FF FF", "lin id 5"}, {"05 03 F2 17 46 FF FF FF", "lin id 5"},
+         {"05 03 62 00 08 FF FF FF", "lin get 5 8"}, {"05 03 6E 00 07 FF FF FF", "lin set 5 8 1"},
+         {IDENTITY, "lin nad 5 6"}) {
+        slave.script = (script){{{0, each.reply}}};
+        expect_error(each.command, "does not fit the request");
+    }
+}
+
+TEST(a_save_fails_if_the_node_is_gone_before_it_can_have_saved)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-lin.elf");
+    run(MS(100));
+    EACH(text, command, "open 19200", "nad 1 2")
+        expect_ok("lin %s", command);
+    set("node1.chip.power=0@%.0fms", IN_SECONDS(rig->now) * 1000 + 40);
+    const struct trace *lin = probe("lin");
+    expect_error("lin save 2", "no response");
+    expect_contains(heard(lin, 0, NEVER, 19200), "7D 02 01 F6");
 }
 
 TEST(a_long_reply_must_come_in_order)

@@ -50,6 +50,8 @@ TEST(no_reply_is_no_error_but_a_damaged_one_is)
     struct sender *device = boot();
     expect_error("uart send 01", "start with uart open");
     expect_error("uart open 9600 inverted", "a USART cannot invert");
+    expect_error("uart open 9600 junk", "junk");
+    expect_error("uart send 01", "start with uart open");
     expect_ok("uart open 9600 even");
     expect_ok("uart send 01");
     line = (struct serial_format){9600, PARITY_ODD, 1};
