@@ -64,6 +64,7 @@ void draw_known(const char *folder)
         draw_run(&chart, example, false);
         draw_run(&chart, example, true);
     }
+    step_run_label_targets(file, 360, 22);
     svg_text(file, 470, 22, "start", svg_colours[0], "before: factory settings");
     svg_text(file, 640, 22, "start", svg_colours[1], "after: values filled in");
     svg_close(file);

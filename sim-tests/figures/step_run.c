@@ -17,6 +17,11 @@ void step_run_draw_targets(struct chart *chart)
     chart_stroke(chart, "#888", true);
 }
 
+void step_run_label_targets(FILE *file, double x, double y)
+{
+    svg_text(file, x, y, "start", "#555", "dashed: target");
+}
+
 void step_run_draw_speed(struct chart *chart, struct board *board, uint8_t points_per_step,
                          const char *colour)
 {

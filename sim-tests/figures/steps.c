@@ -33,6 +33,7 @@ void draw_steps(const char *folder)
         for (uint8_t curve = 0; curve < COUNT_OF(curves); curve++)
             draw_run(&chart, curve, taus_s[row]);
     }
+    step_run_label_targets(file, 425, 22);
     for (uint8_t curve = 0; curve < COUNT_OF(curves); curve++)
         svg_text(file, 540 + 75.0 * curve, 22, "start", svg_colours[curve], "%s", curves[curve]);
     svg_close(file);
