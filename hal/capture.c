@@ -102,9 +102,17 @@ ISR(TIMER1_CAPT_vect, ISR_NAKED)
         "   lds  r24, %[timsk]      \n" // It lets other ISRs in: LIN's stamps must not wait.
         "   cbr  r24, %[icie]       \n"
         "   sts  %[timsk], r24      \n"
-        "   sei                     \n"
-        "   lds  r24, %[oldest]     \n"
         "   sbiw r30, 2             \n"
+        // If the pin is back already, this was a spike. Its end could be stamped over while others
+        // run, which would make a long pulse of it, so its start is taken back here.
+        "   sbis %i[tifr], %[icf_bit] \n"
+        "   rjmp 0f                 \n"
+        "   in   r24, %i[flags]     \n"
+        "   subi r24, 1 << %[level] \n" // The top bit, so this flips it.
+        "   out  %i[flags], r24     \n"
+        "   rjmp 7f                 \n"
+        "0: sei                     \n"
+        "   lds  r24, %[oldest]     \n"
         "   cp   r24, r30           \n"
         "   breq 6f                 \n" // The queue is empty.
         "   push r25                \n"
@@ -141,7 +149,7 @@ ISR(TIMER1_CAPT_vect, ISR_NAKED)
         [spike] "n"(SPIKE_CYCLES),
         [flags] "n"(&GPIOR0), [level] "n"(FLAG_CAPTURE_LEVEL), [filter] "n"(FLAG_CAPTURE_FILTER),
         [stamp] "n"(&ICR1), [control] "n"(&TCCR1B), [tifr] "n"(&TIFR1), [icf] "n"(_BV(ICF1)),
-        [timsk] "n"(&TIMSK1), [icie] "n"(_BV(ICIE1)),
+        [timsk] "n"(&TIMSK1), [icie] "n"(_BV(ICIE1)), [icf_bit] "n"(ICF1),
         [await_fall] "n"(AWAIT_FALL), [await_rise] "n"(AWAIT_RISE),
         [pin] "n"(PIN_CAPTURE.registers), [bit] "n"(__builtin_ctz(PIN_CAPTURE.mask)));
     // clang-format on

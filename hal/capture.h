@@ -22,12 +22,18 @@ void capture_stop(void);
 extern volatile uint16_t capture_queue[CAPTURE_QUEUE_SIZE];
 extern volatile uint16_t *capture_oldest;
 
-// capture_take(), faster, for a queue without the filter. GPIOR1 is the low byte of the address of
-// the first free place.
+// GPIOR1 is the low byte of the address of the first free place.
+ALWAYS_INLINE bool capture_is_free(const volatile uint16_t *place)
+{
+    uint8_t bytes_to_free = (uint8_t)(GPIOR1 - (uintptr_t)place);
+    return bytes_to_free == 0;
+}
+
+// capture_take(), faster, for a queue without the filter.
 ALWAYS_INLINE bool capture_take_unfiltered(uint16_t *stamp)
 {
     volatile uint16_t *oldest = capture_oldest;
-    if ((uint8_t)(uintptr_t)oldest == GPIOR1)
+    if (capture_is_free(oldest))
         return false;
     *stamp = *oldest++;
     capture_oldest = oldest == capture_queue + CAPTURE_QUEUE_SIZE ? capture_queue : oldest;
@@ -46,7 +52,7 @@ static inline bool capture_take(uint16_t *stamp)
 
 ALWAYS_INLINE bool capture_is_empty(void)
 {
-    return (uint8_t)(uintptr_t)capture_oldest == GPIOR1;
+    return capture_is_free(capture_oldest);
 }
 
 C_LINKAGE_END

@@ -44,7 +44,7 @@ __attribute__((naked, weak)) void interrupt_call(void)
 #define INLINED_AT_LINK inline __attribute__((always_inline))
 
 // Bits of GPIOR0, which one instruction sets or tests with no register at all.
-enum { FLAG_WAKE, FLAG_CAPTURE_LEVEL, FLAG_CAPTURE_FILTER };
+enum { FLAG_WAKE, FLAG_CAPTURE_FILTER, FLAG_CAPTURE_LEVEL = 7 };
 
 #define TICK_INTERRUPTS NUMBERED(TIMSK, TICK_TIMER, )
 

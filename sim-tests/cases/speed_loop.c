@@ -131,6 +131,26 @@ TEST(the_reading_is_within_a_thousandth_or_1_rpm_with_tach_noise)
     }
 }
 
+// A bus's interrupts hold the tach's off, and the capture register is overwritten meanwhile.
+TEST(a_busy_bus_does_not_turn_spikes_into_pulses)
+{
+    typedef struct {
+        enum bus bus;
+        text board_name;
+    } row;
+    EACH(row, each, {LIN, "m168pa"}, {LIN, "nano"}, {MODBUS, "m168pa"}, {LIN, "m88pa"}) {
+        if (is_left_to_soak())
+            continue;
+        master_power_up(each.bus, each.board_name);
+        set("fan.tau=0.05");
+        set("fan.tach_noise=1");
+        master_command(MODE_DUTY, (uint16_t)random_between(3000, 7000));
+        master_poll(2);
+        while (rig->now < SECONDS(rounds(3, 30)))
+            expect_near(master_status().rpm, board->fan->rpm, 5);
+    }
+}
+
 TEST(wide_spikes_on_the_tach_do_not_change_the_reading)
 {
     boot_fan("linear", 0.05, 3000);
