@@ -48,11 +48,31 @@ TEST(a_wrong_file_is_refused_with_its_line_and_the_cause)
          {"echo 'most_rpm = 2,400'", "may have thousands or decimals"},
          {"echo 'most_rpm ='", "there is no value"},
          {"printf 'retries = 2\\nretries = 4'", "already given as 2"},
-         {"echo '# nothing'", "has no line"}, {"printf 'PK\\3\\4\\0\\0'", "is not text"},
+         {"echo '# nothing'", "has no line"}, {"echo '{\"source\": 2}'", "looks like JSON"},
+         {"echo '225 = 90'", "the nearest is overheat"},
+         {"echo 'lin_command_pid = 0x2a'", "for ID 0x2a, write 0x6a"},
+         {"echo 'tach_fitted = maybe'", "is not a number"},
+         {"printf 'PK\\3\\4\\0\\0'", "is not text"},
          {"yes 'retries = 2' | head -c 1000001", "is over 1 MB"})
         expect_refusal(tool("load %s", file_from(wrong.recipe)), 2, wrong.cause);
     expect_refusal(tool("load /dev/zero"), 2, "is over 1 MB");
     expect_refusal(tool("load no-such-file"), 2, "cannot read no-such-file");
+}
+
+TEST(values_that_make_no_sense_together_are_named)
+{
+    device_start("nano-usb/fan-modbus");
+    expect_refusal(tool("set mode=duty target=40"), 2, "write target=40% or target=0.4%");
+    expect_refusal(tool("set mode=rpm target=40%%"), 2, "wrong unit for mode = rpm");
+    tool_ok("set power_on_mode=duty power_on_target=40%% ntc_fitted=TRUE tach_fitted=no");
+    expect_refusal(tool("set power_on_target=900rpm"), 2, "wrong unit for power_on_mode = duty");
+    assert_string_equal(tool_ok("--json get power_on_target ntc_fitted tach_fitted"),
+                        "{\"power_on_target\": 4000, \"ntc_fitted\": 1, \"tach_fitted\": 0}\n");
+    // This board has no sensor, whatever it has been told.
+    EACH(text, command, "status", "--json status")
+        assert_int_equal(count_of(tool_ok("%s", command), "temperature"), 0);
+    expect_contains(tool_ok("set curve_1_temperature=90"), "is now above curve_2_temperature");
+    expect_contains(tool_ok("set factory_reset=4321"), "factory address, rate and parity again");
 }
 
 TEST(a_wrong_call_gets_status_2_and_the_cause)

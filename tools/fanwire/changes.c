@@ -45,6 +45,7 @@ const char *changes_take_line(struct changes *changes, char *line, uint8_t first
         return text_of("%s was already given as %s", name,
                        value_text(index, changes->values[index]));
     changes->is_given[index] = true;
+    changes->units[index] = strchr(text, '%') ? IN_PERCENT : strstr(text, "rpm") ? IN_RPM : NO_UNIT;
     changes->values[index] = value;
     return NULL;
 }
@@ -80,6 +81,9 @@ void changes_read_file(struct changes *changes, const char *path)
 {
     char *text = read_text(path), *rest = text;
     uint32_t settings = 0, errors = 0;
+    if (text[strspn(text, " \t\n")] == '{')
+        fail(EXIT_WRONG_CALL, "%s looks like JSON; load takes what dump prints without --json",
+             path);
     for (uint32_t number = 1; rest && errors < MOST_ERRORS_SHOWN; number++) {
         char *line = trim(strsep(&rest, "\n"));
         if (!*line || is_heading(line))

@@ -3,7 +3,10 @@
 
 #include "tools/fanwire/table.h"
 
+enum written_unit { NO_UNIT, IN_RPM, IN_PERCENT };
+
 struct changes {
+    uint8_t units[REGISTER_COUNT]; // each an enum written_unit
     bool is_given[REGISTER_COUNT];
     uint16_t values[REGISTER_COUNT];
 };

@@ -18,7 +18,7 @@ void progress_show(double share, const char *step)
         // The cursor goes back, so that an error message writes over the bar.
         fprintf(stderr, "] %3.0f %%  %.45s\033[K\r", share * 100, step);
     } else if (strncmp(step, last_step, strcspn(step, ":")) != 0) {
-        fprintf(stderr, "%3.0f %%  %.*s\n", share * 100, (int32_t)strcspn(step, ":"), step);
+        fprintf(stderr, "%.*s\n", (int32_t)strcspn(step, ":"), step);
     }
     snprintf(last_step, sizeof last_step, "%s", step);
 }

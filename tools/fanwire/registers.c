@@ -5,6 +5,7 @@
 #include "tools/fanwire/commands.h"
 #include "tools/fanwire/fail.h"
 #include "tools/fanwire/remote.h"
+#include "tools/fanwire/sense.h"
 #include "tools/fanwire/store.h"
 #include "tools/fanwire/text.h"
 #include "tools/fanwire/units.h"
@@ -73,7 +74,12 @@ void command_set(const struct options *options)
             fail(EXIT_WRONG_CALL, "%s: %s", word, error);
     }
     remote_connect(&options->route);
+    sense_check_targets(&changes, true);
     store_changes(&changes);
+    sense_warn_of_order(&changes);
+    if (changes.values[REGISTER_INDEX(factory_reset)])
+        warn("the fan has its board's factory address, rate and parity again; if those differ, "
+             "`fanwire scan` finds it");
 }
 
 void command_load(const struct options *options)
@@ -84,7 +90,9 @@ void command_load(const struct options *options)
     if (remote_is_longwell())
         fail(EXIT_REFUSED, "a Longwell fan does not tell its settings, so a load could not be "
                            "checked; use set");
+    sense_check_targets(&changes, false);
     uint8_t count = store_changes(&changes);
+    sense_warn_of_order(&changes);
     printf("%u setting%s changed; all are saved\n", count, count == 1 ? "" : "s");
 }
 

@@ -25,6 +25,14 @@ bool remote_is_longwell(void)
     return link == &longwell_link;
 }
 
+// A board with no input for one reads 0 there, with no cause, whatever `ntc_fitted` says.
+bool snapshot_has_sensor(const struct snapshot *snapshot)
+{
+    const struct registers *is = &snapshot->is;
+    return remote_is_longwell() ||
+           (is->ntc_fitted && (is->ntc_reading || is->causes & NTC_LOST_CAUSES));
+}
+
 const char *remote_name(void)
 {
     return remote_is_longwell()
@@ -82,7 +90,7 @@ static const char *likely_causes(void)
                        "  - Has the fan power, and does it run the image fan-imotion?\n"
                        "  - Does each TX go to the other's RX, with a common ground?",
                        route.baud, bridge_last_error());
-    return text_of("unit %u at %u baud, %s parity, on %s.\n%s"
+    return text_of("unit %u at %u baud, parity %s, on %s.\n%s"
                    "  - Has the board power, and does it run the image fan-modbus?\n"
                    "  - Is its address, rate or parity another? `fanwire scan` tries them.\n"
                    "  - On RS-485, are A and B swapped, or is the ground missing?\n"

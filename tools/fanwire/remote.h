@@ -13,6 +13,9 @@ struct snapshot {
     struct registers is;
 };
 
+// It needs `ntc_fitted`, `ntc_reading` and `causes`.
+bool snapshot_has_sensor(const struct snapshot *snapshot);
+
 void remote_connect(const struct route *route);
 // Asks once what is there, and leaves the link to it open.
 enum remote_kind remote_identify(const struct route *route);

@@ -44,7 +44,7 @@ static enum link_result probe(struct route route, uint8_t unit, double share)
     char step[60];
     if (is_interrupted())
         exit(EXIT_INTERRUPTED);
-    snprintf(step, sizeof step, "%u baud, %s parity: unit %u", route.baud,
+    snprintf(step, sizeof step, "%u baud, parity %s: unit %u", route.baud,
              parity_names[route.parity], unit);
     progress_show(share, step);
     route.unit = unit;

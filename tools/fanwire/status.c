@@ -63,17 +63,22 @@ static const char *what_it_was_told(const struct snapshot *seen)
     }
 }
 
-// A board without a sensor reads 0 there, with no cause.
 static bool has_temperature(const struct snapshot *seen)
 {
-    return (!HAS(ntc_fitted) || seen->is.ntc_fitted) && !(seen->is.causes & NTC_LOST_CAUSES);
+    return snapshot_has_sensor(seen) && !(seen->is.causes & NTC_LOST_CAUSES);
+}
+
+// A board that does not measure it reads 0, with no cause.
+static bool has_supply(const struct snapshot *seen)
+{
+    return seen->is.supply || seen->is.causes & CAUSE_LOW_SUPPLY;
 }
 
 static void print_readings(const struct snapshot *seen)
 {
     if (has_temperature(seen))
         printf("  temperature  %s\n", QUANTITY(temperature));
-    if (seen->is.supply || seen->is.causes & CAUSE_LOW_SUPPLY)
+    if (has_supply(seen))
         printf("  supply       %s\n", QUANTITY(supply));
     if (seen->is.current)
         printf("  current      %s\n", QUANTITY(current));
@@ -115,7 +120,7 @@ static void print_words(const struct snapshot *seen)
         puts(seen->is.causes ? "\nIt reports no fault, but:" : "\nIt reports no fault.");
     print_present_causes(seen, false);
     if (past)
-        puts("\nEarlier, and until `fanwire set clear_faults=1` forgets it:");
+        puts("\nThis was so earlier, and is no longer; `fanwire set clear_faults=1` forgets it:");
     print_causes(causes, CAUSE_COUNT, past, false);
 }
 
@@ -125,7 +130,8 @@ static void print_json(const struct snapshot *seen)
     for (uint8_t index = 0; index <= REGISTER_INDEX(target); index++) {
         uint16_t value = seen->is.by_index[index];
         const char *word = table_word(index, value);
-        if (!seen->has[index] || (index == REGISTER_INDEX(temperature) && !has_temperature(seen)))
+        if (!seen->has[index] || (index == REGISTER_INDEX(temperature) && !has_temperature(seen)) ||
+            (index == REGISTER_INDEX(supply) && !has_supply(seen)))
             continue;
         printf(", \"%s\": %.10g", rows[index].name, value_in_units(index, value));
         if (word)

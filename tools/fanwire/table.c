@@ -77,6 +77,9 @@ const char *table_nearest(const char *name, uint8_t first)
 {
     const char *nearest = NULL;
     size_t least = SIZE_MAX;
+    for (uint8_t index = first; index < REGISTER_COUNT; index++)
+        if (strcmp(name, text_of("%u", table_address(index))) == 0)
+            return rows[index].name;
     name = in_our_words(name);
     for (const struct row *row = &rows[first]; row < &rows[REGISTER_COUNT]; row++) {
         size_t cost = edit_distance(name, row->name) * (strstr(row->name, name) ? 1 : 4);

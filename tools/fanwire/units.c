@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "proto/carry_sum.h"
 #include "tools/fanwire/fail.h"
 #include "tools/fanwire/text.h"
 
@@ -94,6 +95,10 @@ static bool find_word(uint8_t index, const char *text, uint16_t *value)
 {
     enum { MOST_CHOICES = 8 };
     uint8_t matches = 0;
+    if (rows[index].most == 1 && rows[index].least == 0 && !table_word(index, 0)) {
+        *value = strstr(" true yes on ", text_of(" %s ", text)) != NULL;
+        return *value || strstr(" false no off ", text_of(" %s ", text));
+    }
     if (index == REGISTER_INDEX(modbus_rate) && strstr(text, "baud"))
         text = text_of("%.*s", (int32_t)strcspn(text, " b"), text);
     for (uint16_t each = 0; each < MOST_CHOICES && each <= rows[index].most; each++) {
@@ -141,5 +146,11 @@ const char *value_parse(uint8_t index, const char *text, uint16_t *value)
     if (fabs(number / step - counts) > 1e-6)
         return text_of("%.40s is too fine; %s goes in steps of %g", text, row->name, step);
     *value = (uint16_t)(int32_t)counts;
+    bool is_pid =
+        index == REGISTER_INDEX(lin_command_pid) || index == REGISTER_INDEX(lin_status_pid);
+    if (is_pid && *value && *value != WITH_PARITY(*value))
+        return text_of(
+            "%s takes a frame's ID with its two parity bits: for ID 0x%02x, write 0x%02x",
+            row->name, *value & 0x3F, WITH_PARITY(*value));
     return NULL;
 }

@@ -14,12 +14,12 @@
 
 #define PERIOD_S 0.25
 #define CLEAR_SCREEN "\033[2J"
-#define HOME "\033[H"
+#define HOME "\033[H\033[?7l" // and long lines are cut, not wrapped
 #define END_LINE "\033[K\n"
-#define CLEAR_BELOW "\033[J"
+#define CLEAR_BELOW "\033[J\033[?7h"
 
 enum column { SPEED, TARGET, DUTY, TEMPERATURE, COLUMNS };
-enum { MOST_WIDTH = 400, AXIS_WIDTH = 8 };
+enum { MOST_WIDTH = 400, AXIS_WIDTH = 8, ROWS_FOR_THREE_CHARTS = 14 };
 
 // NAN where the fan has no such reading.
 struct sample {
@@ -72,7 +72,7 @@ static void draw_chart(enum column first, enum column last, double step, int32_t
             most = fmax(most, history[age].values[column]);
         }
     }
-    if (most < least)
+    if (most < least || height < 2)
         return;
     least = floor(least / step) * step;
     most = fmax(ceil(most / step) * step, least + step);
@@ -99,7 +99,7 @@ static void draw(const struct sample *now)
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col <= AXIS_WIDTH || !size.ws_row)
         size = (struct winsize){.ws_row = 24, .ws_col = 80};
     size_t width = (size_t)fmin(size.ws_col - AXIS_WIDTH - 1, MOST_WIDTH);
-    int32_t quarter = (int32_t)fmax((size.ws_row - 6) / 4.0, 2);
+    int32_t quarter = size.ws_row < ROWS_FOR_THREE_CHARTS ? 0 : (size.ws_row - 6) / 4;
     memmove(&history[1], &history[0], sizeof history - sizeof history[0]);
     history[0] = *now;
     history_count++;
@@ -108,7 +108,7 @@ static void draw(const struct sample *now)
     if (!isnan(now->values[TARGET]))
         printf(", target %g rpm (-)", now->values[TARGET]);
     fputs(END_LINE, stdout);
-    draw_chart(SPEED, TARGET, 500, 2 * quarter, width);
+    draw_chart(SPEED, TARGET, 500, quarter ? 2 * quarter : size.ws_row - 6, width);
     if (!isnan(now->values[DUTY])) {
         printf("duty %g %%" END_LINE, now->values[DUTY]);
         draw_chart(DUTY, DUTY, 100, quarter, width);
@@ -131,7 +131,8 @@ void command_watch(const struct options *options)
     struct snapshot seen = {0};
     remote_connect(&options->route);
     remote_read(&seen, REGISTER_INDEX(ntc_fitted), REGISTER_INDEX(ntc_fitted) + 1);
-    bool has_sensor = remote_is_longwell() || seen.is.ntc_fitted, draws = isatty(STDOUT_FILENO);
+    remote_read(&seen, 0, REGISTER_INDEX(ntc_reading) + 1);
+    bool has_sensor = snapshot_has_sensor(&seen), draws = isatty(STDOUT_FILENO);
 
     fputs(draws ? CLEAR_SCREEN : "time_s,rpm,target_rpm,duty_percent,temperature_c,causes\n",
           stdout);
