@@ -111,6 +111,12 @@ RARE_BRANCH(fetch)
 // The ISR below sets `fetching` and jumps here, in a character's last bit and in idle ones.
 REST_OF_ISR(start_fetch)
 {
+    // Fetching in several bits running would leave port A no time to take a LIN header.
+    uint8_t idle_turns = tx.idle_turns;
+    if (idle_turns && idle_turns <= IDLE_TURNS_AT_END && !tx.wanted) {
+        tx.fetching = false;
+        return;
+    }
     uint8_t held = nesting_begin();
     TAKE_RARE_BRANCH(fetch);
     nesting_end(held);

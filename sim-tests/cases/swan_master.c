@@ -114,6 +114,24 @@ TEST(headers_and_frames_keep_their_timing_while_port_a_is_busy)
         }
 }
 
+// The chip has most to do between a sync field's last fall and the identifier, 1.1 ms into a header.
+TEST(a_lin_header_is_answered_while_a_burst_ends)
+{
+    boot(nano_fastest.image);
+    run(SECONDS(1));
+    size_t edge = 0;
+    while (sent->edges[edge] < trace_next(power, 0, true) ||
+           sent->edges[edge + 1] - sent->edges[edge] < MS(1))
+        edge++;
+    sim_time burst_end = sent->edges[edge];
+    for (uint32_t before_us = 1080; before_us < 1180; before_us += 2) {
+        boot(nano_fastest.image);
+        set("lin.baud=20000");
+        run(burst_end - US(before_us));
+        assert_int_equal(lin_fan_status().faults, 0);
+    }
+}
+
 TEST(the_burst_waits_for_a_supply_that_rises_slowly)
 {
     EACH(struct setup, setup, example, usart_slowest, usart_fastest)
