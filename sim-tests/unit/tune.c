@@ -86,7 +86,7 @@ static bool steps_meet_the_limit(void)
 
 TEST(tune_finds_what_a_fan_is_and_nearly_all_then_meet_the_limit)
 {
-    uint32_t fans = rounds(20, 1000), missed = 0;
+    uint32_t fans = rounds(20, 1000), missed = 0, foretold = 0;
     for (uint32_t round = fans; round; round--) {
         bench_power_up();
         make_odd_fan(&bench.fan);
@@ -99,13 +99,28 @@ TEST(tune_finds_what_a_fan_is_and_nearly_all_then_meet_the_limit)
         bench.table.known_dead_ms = (uint16_t)(found.dead_s * 1000);
         if (!steps_meet_the_limit()) {
             missed++;
+            foretold += !found.should_meet_limit;
             print_message("missed: %s\n", describe_fan(&bench.fan));
             bench_expect_under(bench_step(0.8 * bench.fan.max_rpm, 180).last_error, 0.02);
         }
         bench_expect_under(bench.table.past_causes & ROTOR_FAULT_CAUSES, 0);
     }
-    print_message("%u of %u fans missed the limit\n", missed, fans);
-    expect_between(missed, 0, fans / 25);
+    print_message("%u of %u fans missed the limit, %u of them as foretold\n", missed, fans,
+                  foretold);
+    expect_between(missed, 0, fans / 40);
+}
+
+// It coasts five times as slowly as it speeds up, and no one lag serves for both.
+TEST(a_fan_that_will_miss_the_limit_is_foretold)
+{
+    EACH(double, coast_tau_s, 0, 4) {
+        bench_power_up();
+        bench.fan.tau_s = 0.75;
+        bench.fan.dead_time_s = 0.6;
+        bench.fan.coast_tau_s = coast_tau_s;
+        assert_string_equal(sweep(), "");
+        assert_int_equal(found.should_meet_limit, coast_tau_s == 0);
+    }
 }
 
 TEST(a_fan_that_cannot_be_measured_is_refused_with_the_cause)

@@ -3,7 +3,9 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "tools/fanwire/rehearsal.h"
 #include "tools/fanwire/response.h"
+#include "tools/fanwire/twin.h"
 
 #define RESEND_S 0.5
 // A fan on a ramp of its own, of 2 points a second, shows nothing for this long.
@@ -71,7 +73,7 @@ static double settle(struct sweep *sweep, uint8_t percent, const char *purpose)
     for (double time_s; (time_s = take_reading(sweep, purpose)) < LONGEST_STEP_S;)
         if (time_s >= sweep->least_step_s && response_is_steady(&sweep->step, sweep->dead_s))
             break;
-    sweep->share_done += 0.08;
+    sweep->share_done += 0.06;
     return sweep->step.to_rpm;
 }
 
@@ -87,7 +89,7 @@ static double run_up(struct sweep *sweep)
 
 static void measure_point(struct sweep *sweep, uint8_t percent)
 {
-    sweep->found->rpm_at[percent / SWEEP_POINT_PERCENT - 1] =
+    sweep->found->fine_rpm_at[percent / SWEEP_FINE_PERCENT] =
         (uint16_t)lround(settle(sweep, percent, "speeds"));
 }
 
@@ -100,7 +102,7 @@ static void measure_response(struct sweep *sweep, struct sweep_response *respons
 
 static void measure_top(struct sweep *sweep)
 {
-    uint16_t *top_rpm = &sweep->found->rpm_at[SWEEP_POINTS - 1];
+    uint16_t *top_rpm = &sweep->found->fine_rpm_at[SWEEP_FINE_POINTS - 1];
     *top_rpm = (uint16_t)lround(run_up(sweep));
     if (*top_rpm < LEAST_TOP_RPM)
         return;
@@ -138,7 +140,7 @@ static void find_stop(struct sweep *sweep, uint8_t percent)
             sweep->found->stop_percent = speeds_up ? 0 : percent;
             return;
         }
-        if (next % SWEEP_POINT_PERCENT == 0)
+        if (next % SWEEP_FINE_PERCENT == 0)
             measure_point(sweep, next);
     }
 }
@@ -173,62 +175,61 @@ static uint16_t speed_at_zero(struct sweep *sweep)
     return rpm ? (uint16_t)lround(settle(sweep, 0, purpose)) : 0;
 }
 
-// The speed loop's model has one lag, and one that is too slow does less harm than one that is too
-// quick. It has no ramp, so a slower model stands in for that, as fitted in sim-tests/unit/tune.c.
-static void choose_model(struct sweep_findings *found)
+// The loop follows only speeds that rise with the duty, and noise may upset a flat stretch.
+static void finish_curve(struct sweep_findings *found)
 {
-    const struct sweep_response *rise = &found->rise, *fall = &found->fall;
-    bool has_ramp = rise->has_ramp || fall->has_ramp;
-    found->dead_s = has_ramp ? fmin(rise->dead_s, fall->dead_s) : fmax(rise->dead_s, fall->dead_s);
-    found->lag_s = fmax(rise->lag_s + rise->dead_s, fall->lag_s + fall->dead_s) - found->dead_s;
-    if (has_ramp) {
-        found->lag_s *= 1.1;
-        found->dead_s += 0.1;
+    enum { AT_80 = 8, AT_90, AT_100 };
+    uint16_t *fine = found->fine_rpm_at;
+    if (!fine[AT_90])
+        fine[AT_90] = (uint16_t)((fine[AT_80] + fine[AT_100]) / 2);
+    for (uint8_t point = SWEEP_FINE_POINTS - 1; point; point--)
+        fine[point - 1] = fine[point - 1] < fine[point] ? fine[point - 1] : fine[point];
+    // Under the duty at which its motor cuts out, a fan may keep a least speed.
+    for (uint8_t point = 0; point < SWEEP_POINTS; point++) {
+        uint16_t rpm = fine[(point + 1) * SWEEP_POINT_PERCENT / SWEEP_FINE_PERCENT];
+        found->rpm_at[point] = rpm ? rpm : (uint16_t)twin_steady_rpm(found, 0);
     }
 }
 
 const char *sweep_run(const struct sweep_port *port, struct sweep_findings *found)
 {
     static struct sweep sweep;
-    uint16_t *rpm_at = found->rpm_at;
+    const uint16_t *top_rpm = &found->fine_rpm_at[SWEEP_FINE_POINTS - 1];
     sweep = (struct sweep){port, found, .dead_s = UNKNOWN_DEAD_S};
     *found = (struct sweep_findings){0};
 
     measure_top(&sweep);
     // On a slow ramp of its own, a fan can seem steady before it has begun to answer.
-    if (rpm_at[4] >= LEAST_TOP_RPM && (found->fall.has_ramp || !follows_duty(found))) {
+    if (*top_rpm >= LEAST_TOP_RPM && (found->fall.has_ramp || !follows_duty(found))) {
         sweep.share_done = 0;
         sweep.dead_s = LONGEST_START_S;
         measure_top(&sweep);
     }
-    if (rpm_at[4] < LEAST_TOP_RPM)
+    if (*top_rpm < LEAST_TOP_RPM)
         return "the fan does not turn at full duty, or its tach gives no pulses";
     if (!follows_duty(found))
         return "its speed does not follow the duty: check the PWM wire, and that the rotor is free";
     // A fan that stands at 40 % is measured between 60 and 100.
-    uint8_t low = found->fall.to_rpm < 0.1 * rpm_at[4] ? 60 : 40;
+    uint8_t low = found->fall.to_rpm < 0.1 * *top_rpm ? 60 : 40;
     if (low == 60) {
         run_up(&sweep);
         measure_response(&sweep, &found->fall, low);
-        if (found->fall.to_rpm < 0.1 * rpm_at[4])
+        if (found->fall.to_rpm < 0.1 * *top_rpm)
             return "the fan needs over 60 % to keep turning, which leaves too little to measure";
     }
     sweep.dead_s = fmax(found->fall.dead_s, 0.2) + (found->fall.has_ramp ? found->fall.lag_s : 0);
     sweep.least_step_s = 3 * found->fall.lag_s;
     measure_response(&sweep, &found->rise, low + 40);
-    rpm_at[(low + 40) / SWEEP_POINT_PERCENT - 1] = (uint16_t)lround(found->rise.to_rpm);
-    measure_point(&sweep, 60);
-    if (low == 40)
-        measure_point(&sweep, low);
+    found->fine_rpm_at[(low + 40) / SWEEP_FINE_PERCENT] = (uint16_t)lround(found->rise.to_rpm);
+    for (uint8_t percent = low + 30; percent >= low; percent -= SWEEP_FINE_PERCENT)
+        measure_point(&sweep, percent);
 
     find_stop(&sweep, low);
     found->rpm_at_zero = speed_at_zero(&sweep);
     if (found->stop_percent && !found->rpm_at_zero)
         find_start(&sweep);
 
-    // The loop follows only speeds that rise with the duty, and noise may upset a flat stretch.
-    for (uint8_t point = SWEEP_POINTS - 1; point; point--)
-        rpm_at[point - 1] = rpm_at[point - 1] < rpm_at[point] ? rpm_at[point - 1] : rpm_at[point];
-    choose_model(found);
+    finish_curve(found);
+    rehearsal_choose_model(found);
     return NULL;
 }

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 enum { SWEEP_POINTS = 5, SWEEP_POINT_PERCENT = 20, SWEEP_MOST_READINGS = 4096 };
+enum { SWEEP_FINE_POINTS = 11, SWEEP_FINE_PERCENT = 10 };
 
 struct sweep_port {
     void (*send)(uint8_t percent); // it is sent again at least once a second
@@ -26,12 +27,14 @@ struct sweep_response {
 };
 
 struct sweep_findings {
-    uint16_t rpm_at[SWEEP_POINTS]; // from 20 % up; 0 where it stands
+    uint16_t rpm_at[SWEEP_POINTS];           // from 20 % up; 0 where it stands
+    uint16_t fine_rpm_at[SWEEP_FINE_POINTS]; // from 0 % up; 0 too where it was not measured
     uint16_t rpm_at_zero;
     uint8_t stop_percent;  // the least duty that kept it turning; 0 if it never stopped
     uint8_t start_percent; // the least that started it; 0 if it never stopped, or never started
     struct sweep_response rise, fall;
-    double lag_s, dead_s; // for the speed loop's model, which has one of each
+    double lag_s, dead_s;   // for the speed loop's model, which has one of each
+    bool should_meet_limit; // with those
 };
 
 // Returns why the fan cannot be measured, or NULL.

@@ -100,7 +100,7 @@ static void print_findings(const struct sweep_findings *found)
     if (found->start_percent)
         printf("From a standstill it starts at %u %%.\n", found->start_percent);
     if (found->rise.has_ramp || found->fall.has_ramp)
-        puts("It follows the duty on a ramp of its own, so a longer lag is stored.");
+        puts("It follows the duty on a ramp of its own, which lengthens its lag.");
     printf("Speeding up, its lag is %.2f s and its dead time %.2f s.\n", found->rise.lag_s,
            found->rise.dead_s);
     printf("Slowing down, its lag is %.2f s and its dead time %.2f s.\n", found->fall.lag_s,
@@ -124,6 +124,9 @@ static void store_findings(const struct sweep_findings *found)
     printf("\nStored the speeds, with known_lag_ms = %u and known_dead_ms = %u.\n",
            changes.values[REGISTER_INDEX(known_lag_ms)],
            changes.values[REGISTER_INDEX(known_dead_ms)]);
+    if (!found->should_meet_limit)
+        puts("The loop's model fits this fan poorly, so a step may overshoot or settle late. Try "
+             "one under `fanwire watch`; `fanwire set known_lag_ms=0` goes back to learning.");
 }
 
 static void draw_findings(const struct sweep_findings *found, const char *path)

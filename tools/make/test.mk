@@ -59,8 +59,7 @@ variant-%: FORCE
 	+@$(call variant,variants/$*,fan-lin,BOARD=$(call board_of,$*) \
 	    PROFILE=sim-tests/profiles/$(patsubst $(call board_of,$*)-%,%,$*).profile)
 
-# The tests of tune drive its sweep in simulated time.
-$(HOST)/libsupport.a: $(call host_objects,sim-tests/support/*.c $(SWEEP))
+$(HOST)/libsupport.a: $(call host_objects,sim-tests/support/*.c $(TOOL_LOGIC))
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
 $(BUILD)/tests/cases/%: $(HOST)/sim-tests/cases/%.o $(HOST)/libsupport.a $(RIG)

@@ -2,7 +2,9 @@
 
 TOOL := $(BUILD)/fanwire
 TOOL_PACKAGES := gcc libc6-dev libmodbus-dev
-SWEEP := tools/fanwire/sweep.c tools/fanwire/response.c
+# The tests drive these in simulated time.
+TOOL_LOGIC := $(addprefix tools/fanwire/,sweep.c response.c twin.c rehearsal.c) \
+              firmware/core/feed_forward.c firmware/core/arithmetic.c
 
 .PHONY: tool tool-if-possible
 tool: ## build/fanwire alone; installs what is missing
@@ -13,6 +15,6 @@ tool-if-possible:
 	@if INSTALL=no tools/need.sh $(TOOL_PACKAGES); then $(MAKE) -s $(TOOL); \
 	else echo "The host tool needs them, so it was left out; make tool installs them."; fi
 
-$(TOOL): $(call host_objects,tools/fanwire/*.c proto/ntc.c)
+$(TOOL): $(call host_objects,tools/fanwire/*.c proto/ntc.c $(filter firmware/%,$(TOOL_LOGIC)))
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lmodbus -lm -o $@
 	@echo "built $@"
