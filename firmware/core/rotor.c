@@ -19,7 +19,8 @@ static bool may_ramp(const struct registers *table)
     return HAS_ALL_SETTINGS || SETTING_OF(table, ramp_up) || SETTING_OF(table, ramp_down);
 }
 
-static void begin_ramp(struct rotor *rotor, const struct registers *table, bool is_rpm)
+OUT_OF_LINE_IF_LARGE static void begin_ramp(struct rotor *rotor, const struct registers *table,
+                                            bool is_rpm)
 {
     rotor->is_rpm = is_rpm;
     rotor->ramped = is_rpm ? table->rpm : rotor->drive.duty;
@@ -61,9 +62,10 @@ static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, i
     if (FINDS_FLOOR && rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)
         speed_loop_hold_down(&rotor->loop);
     least_duty = larger(least_duty, SPEED_LOOP_LEAST_DUTY);
-    duty = speed_loop_step(&rotor->loop, table, quarters, least_duty);
+    struct loop_step step = speed_loop_step(&rotor->loop, table, quarters, least_duty);
+    duty = step.duty;
     // A fan that is asked for less than it can do swings about the duty at which it cuts out.
-    if (FINDS_FLOOR && speed_loop_is_beaten(&rotor->loop) && duty < MOST_EDGE_DUTY)
+    if (FINDS_FLOOR && step.beaten && duty < MOST_EDGE_DUTY)
         raise_floor(rotor, duty);
     if (HAS_FINE_HEALTH)
         rotor->drive.pinned =

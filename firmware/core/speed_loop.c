@@ -17,6 +17,8 @@ enum { NERVE_SCALE = 4060 };
 enum { LEAD_SCALE = 20600, LEAST_LEAD = 9, MOST_LEAD = 224, CAUTION_PER_LEAD = 8 };
 // A fan may be nimbler than it has yet had the chance to show.
 enum { UNSEEN_AGILITY = 11 };
+// One that swings under the gentlest loop has a ramp that hid it, so the lead was too long.
+enum { HIDDEN_AGILITY = 256 };
 // Under this speed a rise comes in lumps, one a turn, and counts for less.
 enum { SMOOTH_RPM = 555 };
 // Near the target the lead shrinks, since the last of the way takes as long as the lead. A speed
@@ -65,8 +67,8 @@ OUT_OF_LINE_IF_SMALL static uint8_t lead_steps(const struct speed_loop *loop,
     return (uint8_t)larger(steps + loop->swings.caution / CAUTION_PER_LEAD, LEAST_LEAD);
 }
 
-uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table, int8_t quarters,
-                         uint16_t least_duty)
+struct loop_step speed_loop_step(struct speed_loop *loop, const struct registers *table,
+                                 int8_t quarters, uint16_t least_duty)
 {
     uint8_t last_way = loop->way;
     if (HAS_FEED_FORWARD && feed_forward_is_trusted(loop->feed_forward, table)) {
@@ -74,16 +76,15 @@ uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table,
             feed_forward_step(loop->feed_forward, table, quarters, last_way != LOOP_FEEDS_FORWARD);
         speed_loop_resume(loop, larger(duty, least_duty));
         loop->way = LOOP_FEEDS_FORWARD;
-        loop->beaten = false;
-        return larger(duty, least_duty);
+        return (struct loop_step){larger(duty, least_duty), false};
     }
 
     int16_t rise = loop->quarter_rise;
     loop->way = LOOP_LEARNS;
     bool beaten = swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
-    if (HAS_FINE_HEALTH)
-        loop->beaten = beaten;
     uint8_t nerve = swings_nerve(&loop->swings);
+    if (HAS_FINE_HEALTH && beaten)
+        loop->agility += HIDDEN_AGILITY;
 
     uint16_t set_rpm = table->set_rpm,
              weight = (uint16_t)(loop->duty_x65536 >> 16) + WEIGHT_AT_NO_DUTY;
@@ -99,5 +100,5 @@ uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table,
         duty_x65536 = (int32_t)duty << 16;
     }
     loop->duty_x65536 = duty_x65536;
-    return (uint16_t)duty;
+    return (struct loop_step){(uint16_t)duty, beaten};
 }

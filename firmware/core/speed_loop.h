@@ -18,8 +18,12 @@ struct speed_loop {
     uint16_t agility;     // the quickest rise yet seen, scaled to full duty
 
     struct swings swings;
-    bool beaten;
     struct feed_forward feed_forward[HAS_FEED_FORWARD];
+};
+
+struct loop_step {
+    uint16_t duty;
+    bool beaten; // the fan has just swung under its target, though the loop can be no gentler
 };
 
 // Call in every step, whoever sets the duty. With `rpm` 0 it forgets what it has observed.
@@ -29,11 +33,5 @@ void speed_loop_resume(struct speed_loop *loop, uint16_t duty);
 // Makes the next step give its least duty. Swings go on being counted.
 void speed_loop_hold_down(struct speed_loop *loop);
 // Returns the duty that brings `rpm`, plus these quarters, to `set_rpm`.
-uint16_t speed_loop_step(struct speed_loop *loop, const struct registers *table, int8_t quarters,
-                         uint16_t least_duty);
-
-// True for one step when the fan swings under its target though the loop is as gentle as it can be.
-static inline bool speed_loop_is_beaten(const struct speed_loop *loop)
-{
-    return loop->beaten;
-}
+struct loop_step speed_loop_step(struct speed_loop *loop, const struct registers *table,
+                                 int8_t quarters, uint16_t least_duty);

@@ -36,6 +36,8 @@ bool swings_watch(struct swings *swings, uint16_t target_rpm, uint16_t rpm, bool
         return false;
     }
     uint8_t nerve = swings_nerve(swings);
+    if (nerve == LEAST_NERVE)
+        return !above;
     swings->caution = FULL_NERVE - (nerve > 3 * LEAST_NERVE ? nerve / 3 : LEAST_NERVE);
-    return nerve == LEAST_NERVE && !above;
+    return false;
 }

@@ -84,6 +84,25 @@ TEST(so_does_one_whose_known_settings_are_another_fans)
     }
 }
 
+// The loop takes it over as it turns, so no kick shows how light it is, and its ramp hides that.
+TEST(so_does_a_light_fan_with_a_ramp_and_a_dead_time)
+{
+    bench_power_up();
+    bench.fan.curve = FAN_CONVEX;
+    bench.fan.max_rpm = 9767;
+    bench.fan.tau_s = 0.5356;
+    bench.fan.dead_time_s = 0.7228;
+    bench.fan.slew_per_s = 6.17;
+    for (uint8_t second = 0; second < 30; second++) {
+        bench.table.trial_duty = 5000;
+        trial_hear_write(bench.core.trial, REGISTER_INDEX(trial_duty));
+        bench_run_ms(1000);
+    }
+    bench.table.trial_duty = 0;
+    bench_step(4000, 80);
+    bench_expect_under(bench_step(7814, 180).last_error, 0.02);
+}
+
 TEST(a_load_that_comes_and_goes_does_not_make_it_slow)
 {
     bench_power_up();
