@@ -114,7 +114,8 @@ TEST(headers_and_frames_keep_their_timing_while_port_a_is_busy)
         }
 }
 
-// The chip has most to do between a sync field's last fall and the identifier, 1.1 ms into a header.
+// The chip has most to do between a sync field's last fall and the identifier, 1.1 ms into a
+// header.
 TEST(a_lin_header_is_answered_while_a_burst_ends)
 {
     boot(nano_fastest.image);

@@ -123,6 +123,18 @@ TEST(a_fan_that_will_miss_the_limit_is_foretold)
     }
 }
 
+TEST(a_fan_that_no_model_would_hold_steady_is_left_to_the_learning_loop)
+{
+    bench_power_up();
+    bench.fan.curve = FAN_CONVEX;
+    bench.fan.max_rpm = 5479;
+    bench.fan.tau_s = 0.84;
+    bench.fan.dead_time_s = 0.96;
+    bench.fan.slew_per_s = 3.5;
+    assert_string_equal(sweep(), "");
+    assert_true(found.lag_s == 0 && found.rpm_at[SWEEP_POINTS - 1]);
+}
+
 TEST(a_fan_that_cannot_be_measured_is_refused_with_the_cause)
 {
     typedef struct {

@@ -4,5 +4,5 @@
 
 #include "tools/fanwire/sweep.h"
 
-// Sets `lag_s`, `dead_s` and `should_meet_limit`, from the rest.
+// Sets `lag_s`, `dead_s` and `should_meet_limit`, from the rest. The lag is 0 if none will do.
 void rehearsal_choose_model(struct sweep_findings *found);

@@ -7,6 +7,7 @@
 #define HALF_STEP_S 0.016
 #define LEAST_SPAN_S 0.5
 #define RAMP_S 0.08
+#define QUICK_LAG_S 1.0
 
 void response_add(struct sweep_response *response, double time_s, double rpm)
 {
@@ -60,13 +61,18 @@ static double share_gone(const struct sweep_response *response, double rpm)
     return (rpm - response->from_rpm) / (response->to_rpm - response->from_rpm);
 }
 
+static bool is_new(const struct sweep_response *response, size_t i)
+{
+    return !i || response->readings[i].rpm != response->readings[i - 1].rpm;
+}
+
 // When the speed had gone this share of the way.
 static double time_of(const struct sweep_response *response, double share)
 {
     double last_s = 0, last_share = 0;
     for (size_t i = 0; i < response->count; i++) {
         const struct sweep_reading *reading = &response->readings[i];
-        if (i && reading->rpm == reading[-1].rpm)
+        if (!is_new(response, i))
             continue;
         double time_s = true_time_s(reading, i ? reading[-1].time_s : 0);
         double gone = share_gone(response, reading->rpm);
@@ -78,6 +84,32 @@ static double time_of(const struct sweep_response *response, double share)
         last_share = gone;
     }
     return last_s;
+}
+
+// The logarithm of the way that a first-order lag has left falls on a straight line. Fitting one
+// evens out the doubt about when each reading was made, which counts on a quick fan.
+static void refine(struct sweep_response *response)
+{
+    double weights = 0, times = 0, logs = 0, squares = 0, products = 0;
+    uint32_t count = 0;
+    for (size_t i = 1; i < response->count; i++) {
+        const struct sweep_reading *reading = &response->readings[i];
+        double left = 1 - share_gone(response, reading->rpm);
+        if (!is_new(response, i) || left > 0.85 || left < 0.15)
+            continue;
+        double time_s = true_time_s(reading, reading[-1].time_s);
+        count++;
+        weights += left;
+        times += left * time_s;
+        logs += left * log(left);
+        squares += left * time_s * time_s;
+        products += left * time_s * log(left);
+    }
+    double slope = (weights * products - times * logs) / (weights * squares - times * times);
+    if (count < 4 || !(slope < 0))
+        return;
+    response->lag_s = -1 / slope;
+    response->dead_s = fmax((times + logs * response->lag_s) / weights, 0);
 }
 
 // A first-order lag has gone 5 % of the way after 0.051 of itself, 28.3 % after a third, and 63.2 %
@@ -93,4 +125,6 @@ void response_fit(struct sweep_response *response)
         dead_s = 2 * time_of(response, 0.015) - time_of(response, 0.06);
     response->dead_s = fmax(dead_s, 0);
     response->lag_s = fmax(late_s - response->dead_s, 0.05);
+    if (!response->has_ramp && response->lag_s < QUICK_LAG_S)
+        refine(response);
 }

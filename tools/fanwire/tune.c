@@ -124,7 +124,9 @@ static void store_findings(const struct sweep_findings *found)
     printf("\nStored the speeds, with known_lag_ms = %u and known_dead_ms = %u.\n",
            changes.values[REGISTER_INDEX(known_lag_ms)],
            changes.values[REGISTER_INDEX(known_dead_ms)]);
-    if (!found->should_meet_limit)
+    if (!found->lag_s)
+        puts("The loop's model would not hold this fan steady, so the loop will go on learning.");
+    else if (!found->should_meet_limit)
         puts("The loop's model fits this fan poorly, so a step may overshoot or settle late. Try "
              "one under `fanwire watch`; `fanwire set known_lag_ms=0` goes back to learning.");
 }
