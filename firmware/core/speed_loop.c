@@ -82,9 +82,9 @@ struct loop_step speed_loop_step(struct speed_loop *loop, const struct registers
     int16_t rise = loop->quarter_rise;
     loop->way = LOOP_LEARNS;
     bool beaten = swings_watch(&loop->swings, table->set_rpm, table->rpm, last_way != LOOP_LEARNS);
-    uint8_t nerve = swings_nerve(&loop->swings);
     if (HAS_FINE_HEALTH && beaten)
         loop->agility += HIDDEN_AGILITY;
+    uint8_t nerve = swings_nerve(&loop->swings);
 
     uint16_t set_rpm = table->set_rpm,
              weight = (uint16_t)(loop->duty_x65536 >> 16) + WEIGHT_AT_NO_DUTY;
