@@ -212,9 +212,11 @@ TEST(there_is_no_progress_in_a_pipe)
 TEST(ctrl_c_ends_the_wait_for_a_debugger)
 {
     text log = scratch_path("gdb.log");
-    shell_ok("rm -f %s; timeout -s KILL 20 " FAN "--gdb $((20000 + $$ %% 10000)) 2>%s & "
+    text pid = scratch_path("gdb.pid"); // the simulator's own: timeout can lose a signal
+    shell_ok("rm -f %s; timeout -s KILL 20 "
+             "sh -c 'echo $$ >%s; exec " FAN "--gdb $((20000 + $$ %% 10000))' 2>%s & "
              "timeout 20 sh -c 'until grep -qs waiting %s; do sleep 0.1; done'; "
-             "kill -INT $!; wait $!",
-             log, log, log);
+             "kill -INT $(cat %s); wait $!",
+             log, pid, log, log, pid);
     expect_contains(shell_ok("cat %s", log), "ran 0.000000 s");
 }
