@@ -3,9 +3,9 @@
 #include "firmware/lin_port.h"
 
 #include <string.h>
-#include <util/atomic.h>
 
 #include "hal/alarm.h"
+#include "hal/atomic.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "hal/port.h"

@@ -1,8 +1,8 @@
 #include "hal/alarm.h"
 
 #include <avr/interrupt.h>
-#include <util/atomic.h>
 
+#include "hal/atomic.h"
 #include "hal/board.h"
 
 // Longer than the code from reading the count to clearing the flag.

@@ -1,7 +1,6 @@
 #include "hal/capture.h"
 
-#include <util/atomic.h>
-
+#include "hal/atomic.h"
 #include "hal/clock.h"
 #include "hal/interrupt.h"
 

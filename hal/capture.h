@@ -2,8 +2,7 @@
 // same for a tach on another pin.
 #pragma once
 
-#include <util/atomic.h>
-
+#include "hal/atomic.h"
 #include "hal/board.h"
 
 C_LINKAGE_BEGIN

@@ -1,8 +1,7 @@
 // The time base: Timer1 counts every CPU cycle, and an 8-bit timer ticks each millisecond.
 #pragma once
 
-#include <util/atomic.h>
-
+#include "hal/atomic.h"
 #include "hal/board.h"
 
 C_LINKAGE_BEGIN

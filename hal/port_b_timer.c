@@ -1,9 +1,9 @@
 // Port B, on Timer1. Compare unit A places each edge sent, so interrupt latency of up to a bit
 // moves nothing. Input capture stamps each edge heard, and the tick timer's second compare unit
 // wakes the decoder once a character.
-#include <util/atomic.h>
 #include <util/parity.h>
 
+#include "hal/atomic.h"
 #include "hal/capture.h"
 #include "hal/clock.h"
 #include "hal/idle.h"

@@ -1,8 +1,8 @@
 #include "hal/steps.h"
 
 #include <avr/interrupt.h>
-#include <util/atomic.h>
 
+#include "hal/atomic.h"
 #include "hal/board.h"
 
 enum { HIGH_AT_MATCH = _BV(COM1A1) | _BV(COM1A0), LOW_AT_MATCH = _BV(COM1A1) };

@@ -1,7 +1,7 @@
 // A port on a USART, all but its receive ISR. Included once for each, with USART_NUMBER, PORT(name)
 // and TX_PIN defined.
-#include <util/atomic.h>
 
+#include "hal/atomic.h"
 #include "hal/idle.h"
 #include "hal/port.h"
 

@@ -1,11 +1,11 @@
 #include "firmware/swan_slave/window.h"
 
 #include <string.h>
-#include <util/atomic.h>
 
 #include "firmware/fan/fan.h"
 #include "firmware/fan/settings.h"
 #include "firmware/store.h"
+#include "hal/atomic.h"
 #include "hal/eeprom.h"
 
 // The C library would take twice as long to clear it.
