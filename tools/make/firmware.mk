@@ -62,7 +62,8 @@ IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
 # Beside a Nano's bootloader, version 12's bridge has room only for a shorter `help`.
 flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
                $(if $(IS_GCC_5),-fno-ipa-cp -fno-tree-coalesce-vars -fno-tree-tail-merge, \
-                 $(SMALL_SINCE_6) $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
+                 $(SMALL_SINCE_6) -fno-tree-forwprop \
+                 $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority \
            -DCRC_IS_A_LOOP $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
@@ -95,13 +96,15 @@ AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
               -DLIN_SERIAL=$(SERIAL)ul -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
 # Debian's linker would also drop a newer compiler's debugging data, and that crashes avr-gdb.
 DROP_UNUSED := $(if $(IS_GCC_5),-Xlinker --gc-sections)
+# Version 12 can reverse a comparison whose branch it has shared with another (GCC bug 109650).
+KEEP_BRANCHES_APART := $(if $(IS_GCC_5),,-fno-crossjumping)
 AVR_FLAGS = -mmcu=$(MCU) -std=gnu11 -Os -g -pipe -flto -mrelax -fshort-enums -fno-common \
             -ffunction-sections -fdata-sections $(DROP_UNUSED) -Wfatal-errors $(AVR_WARNINGS) \
-            -fno-ivopts -DBUILT_WITH_NO_IVOPTS $(AVR_DEFINES)
+            -fno-ivopts -DBUILT_WITH_NO_IVOPTS $(KEEP_BRANCHES_APART) $(AVR_DEFINES)
 FIRMWARE_HEADERS := $(shell find firmware hal proto -name '*.h' -o -name '*.def')
 
 # Here an image that is too big is left out, and the rest go on. Asked for by name, it is an error.
-firmware: $(OUT)/board_parts.h $(IMAGES:%=$(OUT)/%.tried) $(if $(unfit_fan-lin),,$(OUT)/fan-lin.ldf) ## the images alone; needs only the AVR toolchain
+firmware: $(OUT)/board_parts.h $(IMAGES:%=$(OUT)/%.tried) ## the images alone; needs only the AVR toolchain
 	@$(foreach image,$(SKIPPED_IMAGES),echo "$(image) is left out: $(unfit_$(image))";) true
 	@ls $(IMAGES:%=$(OUT)/%.hex) 2>/dev/null | grep -q . || \
 	    { echo "Board $(BOARD_NAME) takes no image$(if $(IMAGES),,: $(unfit_fan-lin))"; false; }
@@ -146,7 +149,7 @@ $(OUT)/examples/%.linked: firmware/examples/%.c $$(sources_$$*) firmware/identit
                           $(EVERY_IMAGE_NEEDS)
 	$(link_image)
 
-$(OUT)/fan-lin.elf $(OUT)/fan-lin.hex: | $(OUT)/fan-lin.ldf
+$(OUT)/fan-lin.elf $(OUT)/fan-lin.hex $(OUT)/fan-lin.tried: | $(OUT)/fan-lin.ldf
 $(OUT)/fan-lin.ldf: $(OUT)/board_parts.h $(OUT)/settings FORCE
 	$(Q)LIN_SUPPLIER=$(LIN_SUPPLIER) LIN_FUNCTION=$(LIN_FUNCTION) $(call read_board,ldf) >$@
 
