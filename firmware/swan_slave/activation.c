@@ -8,8 +8,9 @@ enum { HEADER_EDGES = 4, LOOK_EDGES = 2 * HEADER_EDGES };
 
 // A stamp is good to 5 cycles, and Gap1 needs the rate to 0.1 %: so up to this many more headers.
 enum { MOST_HEADERS = 12, ENOUGH_CYCLES = 5000 };
-// Less than this after each header cannot be told from the error of the stamps.
-enum { LEAST_IDLE_CYCLES = 5 };
+// Less than this after each header cannot be told from the error of the stamps: one that is
+// 5 cycles early both lengthens the last three bits, and shortens the eight that they are held to.
+enum { LEAST_IDLE_CYCLES = 7 };
 
 #define SHORTEST_FIELD_CYCLES (F_CPU / SWAN_FASTEST_BAUD * SWAN_FIELD_BITS * 19 / 20)
 
