@@ -7,7 +7,9 @@
 enum { KICK_HOLD_STEPS = 23, KICK_RISE = 12, MOST_KICK_STEPS = 29 };
 // A rotor that was coasting runs on from this.
 enum { COASTING_FIRST_DUTY = 3500 };
-enum { FLOOR_STEP_DUTY = 300, MOST_EDGE_DUTY = 4000 };
+// The step is no round number, so that the floor does not land on the very duty at which a fan cuts
+// out.
+enum { FLOOR_STEP_DUTY = 307, MOST_EDGE_DUTY = 4000 };
 // The loop's duty trembles, so it is at a limit from this near.
 enum { NEAR_LIMIT_DUTY = 200 };
 // Only the fine judge can tell a rotor that has too little duty from one that is blocked.
