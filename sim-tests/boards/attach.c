@@ -1,4 +1,4 @@
-// What can hang on port B: a part, or another image on a board of its own.
+// What can hang on the bridge's port B, or beside a slave on its bus: a part, or another image.
 #include <string.h>
 
 #include "boards/board.h"
@@ -11,11 +11,19 @@
 #define NODE_STAGGER US(137)
 #define NODE_CLOCK_PERCENT 0.002
 
+enum { MOST_NODES = 246 };
+
 static bool needs(struct board *board, const void *connector, const char *part)
 {
     return connector ||
            rig_fail(board->rig, "%s cannot be attached to %s", part,
                     board->chip->image->name ? board->chip->image->name : "a bare chip");
+}
+
+// A board with no transceiver has its adapter straight on the pins.
+static bool has_shared_rs485(const struct board *board)
+{
+    return board->rs485 && board->rs485 != board->rx;
 }
 
 static bool attach_fan(struct board *board)
@@ -42,7 +50,7 @@ static bool attach_swan_driver(struct board *board)
 
 static bool attach_longwell(struct board *board)
 {
-    if (!needs(board, board->busy, "longwell"))
+    if (!needs(board, has_shared_rs485(board) ? board : NULL, "longwell"))
         return false;
     longwell_add(board->rs485);
     return true;
@@ -79,20 +87,26 @@ static void start_node(void *context)
 static bool attach_image(struct board *host, const char *path)
 {
     struct rig *rig = host->rig;
-    if (!needs(host, host->busy, path))
+    if (!needs(host, host->lin || has_shared_rs485(host) ? host : NULL, path))
         return false;
     struct board **link = &host->next_node;
     uint8_t number = 1;
     for (; *link; link = &(*link)->next_node)
         number++;
+    if (number > MOST_NODES)
+        return rig_fail(rig, "at most %d images can be attached", MOST_NODES);
 
     rig->scope = rig_format(rig, "node%u.", number);
     struct board *node = *link = board_new_node(rig, path, host);
     rig->scope = "";
     if (!node)
         return false;
+    if (!host->busy && (host->lin ? node->lin != host->lin : node->rs485 != host->rs485))
+        return rig_fail(rig, "%s cannot be attached to %s, which is on another kind of bus", path,
+                        host->chip->image->name);
     struct event *start = rig_alloc(rig, sizeof *start);
     node->chip->clock_error_percent = number * NODE_CLOCK_PERCENT;
+    node->chip->noise = number;
     event_init(start, rig, start_node, node);
     event_after(start, number * NODE_STAGGER);
     return true;
@@ -109,6 +123,7 @@ bool board_attach(struct board *board, const char *part)
         {"dac8740h", attach_dac8740h},
     };
     char choices[RIG_MESSAGE_SIZE] = "";
+    board->has_company |= strcmp(part, "swan-driver") != 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         if (strcmp(part, parts[i].name) == 0)
             return parts[i].attach(board);

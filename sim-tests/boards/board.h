@@ -10,6 +10,7 @@ struct board {
     struct description description;
     struct chip *chip;
     struct board *host, *next_node; // of attached images
+    bool has_company;               // something is attached to its bus
 
     // NULL where the image has no such thing.
     struct net *rx, *tx, *dev_rx, *dev_tx, *lin, *rs485, *fg, *pwm, *drv_power, *tsl;
@@ -25,9 +26,9 @@ struct board {
 
 // Wires the board that the ELF names. With `bare_board`, the chip alone, each pin a net.
 struct board *board_new(struct rig *rig, const char *elf_path, const char *bare_board);
-// The same for an image on `host`'s port B, with its chip still switched off.
+// The same for an image on `host`'s bus, with its chip still switched off.
 struct board *board_new_node(struct rig *rig, const char *elf_path, struct board *host);
-// Hangs a part, or the image at this path, on port B.
+// Hangs a part, or the image at this path, on the bridge's port B or on a slave's own bus.
 bool board_attach(struct board *board, const char *part);
 
 // wiring.c

@@ -15,16 +15,27 @@ struct serial_host {
     struct event next;
     uint8_t queue[SERIAL_HOST_QUEUE];
     size_t first, count;
-    bool paused, fixed;
+    bool paused, fixed, hears_itself;
     sim_time heard_at, sent_at;
 };
 
+static bool is_on_shared_bus(const struct board *board)
+{
+    return board->rs485 && board->rs485 != board->rx && !board->busy;
+}
+
+// On a bus, the first chip that listens.
 static void follow_usart(void *context)
 {
     struct serial_host *host = context;
+    const struct board *board = host->board;
     if (host->fixed)
         return;
-    struct usart_setting setting = usart0_setting(host->board->chip);
+    struct usart_setting setting = usart0_setting(board->chip);
+    for (bool shared = is_on_shared_bus(board); shared && !setting.baud && board->next_node;) {
+        board = board->next_node;
+        setting = usart0_setting(board->chip);
+    }
     enum parity parity = !setting.parity ? PARITY_NONE : setting.odd ? PARITY_ODD : PARITY_EVEN;
     host->format = (struct serial_format){setting.baud, parity, setting.two_stop_bits ? 2 : 1};
 }
@@ -67,6 +78,8 @@ static bool is_understood(const struct serial_host *host)
 static void on_byte(void *context, struct serial_byte byte)
 {
     struct serial_host *host = context;
+    if (host->hears_itself && byte.start < host->sent_at)
+        return;
     host->heard_at = host->board->rig->now;
     if (host->board->busy && is_understood(host) && !chip_is_in_bootloader(host->board->chip) &&
         (byte.value == XON || byte.value == XOFF))
@@ -81,10 +94,13 @@ struct serial_host *serial_host_new(struct board *board, byte_handler handler, v
     host->board = board;
     host->handler = handler;
     host->context = context;
-    host->sender = sender_new(board->rx, "the serial adapter");
+    // Alone, the chip is reached at its pins, as its bootloader is through a Nano's USB.
+    host->hears_itself = is_on_shared_bus(board) && board->has_company;
+    struct net *heard = host->hears_itself ? board->rs485 : board->tx;
+    host->sender = sender_new(host->hears_itself ? board->rs485 : board->rx, "the serial adapter");
     event_init(&host->next, board->rig, send_next, host);
-    net_watch(board->tx, follow_usart, host);
-    receiver_new(board->tx, &host->format, on_byte, host);
+    net_watch(heard, follow_usart, host);
+    receiver_new(heard, &host->format, on_byte, host);
     return host;
 }
 

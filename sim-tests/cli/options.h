@@ -9,9 +9,9 @@ struct option_list {
 };
 
 struct options {
-    const char *image, *board, *bootloader;
+    const char *image, *board;
     const char *time, *vcd, *trace, *replay_start, *eeprom, *gdb, *pty, *pace;
-    struct option_list replays, sets, attachments;
+    struct option_list replays, sets, attachments, bootloaders;
     bool pty_reset, pty_strict, stdio, stop_on_error, help, version;
 };
 

@@ -59,6 +59,28 @@ static bool for_each_eeprom(struct session *session, bool (*act)(struct chip *, 
     return true;
 }
 
+// HEX is the main chip's, node2=HEX an attached one's, and all=HEX every chip's.
+static bool load_bootloader(struct session *session, const char *given)
+{
+    size_t length = strcspn(given, "=");
+    bool is_for_all = strncmp(given, "all=", 4) == 0;
+    bool is_for_node = given[length] && strncmp(given, "node", 4) == 0;
+    const char *path = is_for_all || is_for_node ? given + length + 1 : given;
+    const char *name = rig_format(session->rig, "%.*s%schip", is_for_node ? (int32_t)length : 0,
+                                  given, is_for_node ? "." : "");
+    bool is_loaded = false;
+    for (struct board *board = session->board; board; board = board->next_node) {
+        if (!is_for_all && strcmp(board->chip->name, name) != 0)
+            continue;
+        if (board->chip->boot_start)
+            return rig_fail(session->rig, "--bootloader is given twice for %s", board->chip->name);
+        if (!(is_loaded = chip_load_bootloader(board->chip, path)))
+            return false;
+    }
+    return is_loaded || rig_fail(session->rig, "--bootloader: no image is attached as %.*s",
+                                 (int32_t)length, given);
+}
+
 static bool start_replays(struct session *session)
 {
     const struct options *options = session->options;
@@ -118,12 +140,13 @@ static bool set_up(struct session *session)
         return false;
     if (!read_pace(session) || !(session->board = board_new(rig, options->image, options->board)))
         return false;
-    if (options->bootloader && !chip_load_bootloader(session->board->chip, options->bootloader))
-        return false;
     if (session->board->lin_host)
         session->board->lin_host->on_frame = print_lin_frame;
     for (size_t i = 0; i < options->attachments.count; i++)
         if (!board_attach(session->board, image_path(rig, options->attachments.items[i])))
+            return false;
+    for (size_t i = 0; i < options->bootloaders.count; i++)
+        if (!load_bootloader(session, options->bootloaders.items[i]))
             return false;
     for (size_t i = 0; i < options->sets.count; i++)
         if (!key_assign(rig, options->sets.items[i]))

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "rig/files.h"
-#include "rig/intel_hex.h"
+#include "tools/intel_hex.h"
 
 // The linker maps RAM, EEPROM and fuses above the largest flash.
 enum { LARGEST_FLASH = 256 * 1024 };
@@ -132,7 +132,7 @@ struct image *image_load_hex(struct rig *rig, const char *path)
     image->path = rig_format(rig, "%s", path);
     image->flash = memset(rig_alloc(rig, LARGEST_FLASH), 0xFF, LARGEST_FLASH);
     struct hex_memory memory = {"any AVR's flash", image->flash, .size = LARGEST_FLASH};
-    bool loaded = hex_read(rig, path, file, &memory) &&
+    bool loaded = (hex_read(path, file, &memory) || rig_fail(rig, "%s", memory.error)) &&
                   (memory.end || rig_fail(rig, "%s holds no program", path));
     fclose(file);
     image->flash_start = memory.start;

@@ -78,13 +78,28 @@ void chip_press_reset(struct chip *chip)
 }
 
 // RAM wakes up holding noise, so firmware that trusts it is found out.
+static void fill_ram(struct chip *chip)
+{
+    uint32_t factor = 2654435761u + 2 * 40503u * (uint32_t)chip->noise;
+    for (uint32_t address = 0; address <= chip->avr->ramend; address++)
+        if (address < FIRST_IO || address > chip->avr->ioend)
+            chip->data[address] = (uint8_t)(address * factor >> 13);
+}
+
+// A seed that is given at time 0 comes after the power has.
+static void noise_changed(void *context)
+{
+    struct chip *chip = context;
+    if (chip->avr->cycle == 0)
+        fill_ram(chip);
+}
+
 static void power_changed(void *context)
 {
     struct chip *chip = context;
     if ((chip->powered && chip->supplied) == (chip->state != CHIP_OFF))
         return;
-    for (uint32_t address = 0; address <= chip->avr->ramend; address++)
-        chip->data[address] = (uint8_t)(address * 2654435761u >> 13);
+    fill_ram(chip);
     chip_reset(chip, PORF);
 }
 
@@ -202,6 +217,8 @@ struct chip *chip_new(struct rig *rig, const struct chip_model *model, const str
 
     key_add(rig, (struct key){"chip.clock_error", .number = &chip->clock_error_percent,
                               .least = -50, .most = 50, .changed = clock_retune, .context = chip});
+    key_add(rig, (struct key){"chip.noise", .number = &chip->noise, .most = UINT16_MAX,
+                              .whole = true, .changed = noise_changed, .context = chip});
     key_add(rig, (struct key){"chip.power", .choice = &chip->powered, .choices = key_off_on,
                               .changed = power_changed, .context = chip});
     chip->next = rig->chips;

@@ -53,13 +53,14 @@ struct chip {
     uint32_t boot_start;  // where a reset goes: 0 without a bootloader
     uint8_t powered;      // by the key chip.power
     bool supplied;        // by its board
+    double noise;         // seeds what the RAM holds at power-on
 
     // What tests and benchmarks read.
     uint64_t awake_cycles;
     uint32_t watchdog_resets;
 };
 
-// Makes a chip that has no supply yet, with the keys chip.power and chip.clock_error.
+// Makes a chip that has no supply yet, with the keys chip.power, chip.clock_error and chip.noise.
 struct chip *chip_new(struct rig *rig, const struct chip_model *model, const struct image *image,
                       uint32_t clock_hz);
 // `name` is a pin such as "PB1".
@@ -69,13 +70,13 @@ void chip_switch(struct chip *chip, bool supplied);
 void chip_run(struct chip *chip);
 // A pulse on the reset pin.
 void chip_press_reset(struct chip *chip);
-// Puts an Intel HEX file into the boot section, and starts it as the reset pin would.
+// Puts an Intel HEX file into the boot section. A chip that is on starts it as the reset pin would.
 bool chip_load_bootloader(struct chip *chip, const char *path);
 bool chip_is_in_bootloader(const struct chip *chip);
 // Stops the CPU until avr-gdb has connected, from this machine, and lets it go.
 bool chip_serve_gdb(struct chip *chip, uint16_t port);
 
-// How USART0 is set up. The rate is 0 while its receiver is off.
+// How USART0 is set up. The rate is 0 while it neither receives nor sends.
 struct usart_setting {
     double baud;
     bool parity, odd, two_stop_bits;

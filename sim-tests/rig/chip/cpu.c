@@ -115,6 +115,8 @@ static void execute(struct chip *chip)
 
     if (next == 0 && !chip_is_in_bootloader(chip))
         chip_crash(chip, "jumped to the reset vector; is an interrupt without a handler?");
+    else if (next == 0 && !flash_is_readable(chip))
+        chip_crash(chip, "the bootloader started the image without enabling its flash again");
     else if (next >= chip->program_end &&
              !(chip->boot_start && next >= chip->boot_start && next < avr->flashend))
         chip_crash(chip, "ran past the end of its program");

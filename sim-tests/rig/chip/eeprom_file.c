@@ -8,7 +8,7 @@
 
 #include "rig/chip/chip.h"
 #include "rig/files.h"
-#include "rig/intel_hex.h"
+#include "tools/intel_hex.h"
 
 static bool is_named_as_hex(const char *path)
 {
@@ -44,7 +44,8 @@ static bool read_contents(struct chip *chip, const char *path, FILE *file)
     chip->eeprom_file_is_hex = text && hex_begins((const char *)head);
     if (chip->eeprom_file_is_hex) {
         rewind(file);
-        return hex_read(rig, path, file, &(struct hex_memory){name, bytes, .size = (uint32_t)size});
+        struct hex_memory memory = {name, bytes, .size = (uint32_t)size};
+        return hex_read(path, file, &memory) || rig_fail(rig, "%s", memory.error);
     }
     if (text || count > size)
         return rig_fail(rig, "%s is %snot a raw image of %s, nor Intel HEX", path,

@@ -6,6 +6,7 @@
 
 enum { SPMCSR = 0x57, SPMEN = BIT(0), PGERS = BIT(1), PGWRT = BIT(2), RWWSRE = BIT(4) };
 enum { COMMAND = 0x3F, RWWSB = BIT(6), SPMIE = BIT(7) };
+enum { EECR = 0x3F, EEPE = BIT(1) }; // a write to the EEPROM blocks SPM
 enum { UNLOCK_CYCLES = 4, LARGEST_PAGE = 256 };
 #define PAGE_TIME MS(4.5)
 
@@ -14,11 +15,17 @@ struct flash {
     struct cycle_event lock;
     struct event done;
     uint8_t page[LARGEST_PAGE];
+    uint32_t busy_page;
 };
 
 bool chip_is_in_bootloader(const struct chip *chip)
 {
     return chip->boot_start && chip->avr->pc >= chip->boot_start;
+}
+
+bool flash_is_readable(const struct chip *chip)
+{
+    return !(chip->data[SPMCSR] & RWWSB);
 }
 
 static void finish(void *context)
@@ -53,6 +60,7 @@ static void program_page(struct flash *flash, uint32_t start, bool erase)
     if (end > chip->program_end)
         chip->program_end = end;
     chip->data[SPMCSR] |= RWWSB;
+    flash->busy_page = start;
     event_after(&flash->done, PAGE_TIME);
 }
 
@@ -66,7 +74,7 @@ void flash_store(struct flash *flash)
         chip_unmodelled(chip, "self-programming outside a --bootloader");
         return;
     }
-    if (flash->done.queued || !(command & SPMEN))
+    if (flash->done.queued || !(command & SPMEN) || data[EECR] & EEPE)
         return;
     cycle_event_cancel(&flash->lock);
     if (command == (SPMEN | PGERS) || command == (SPMEN | PGWRT)) {
@@ -84,9 +92,17 @@ void flash_store(struct flash *flash)
     finish(flash);
 }
 
+// A page outlives a reset. A power cut leaves it half done: neither the old bytes nor the new.
 static void reset(void *context)
 {
     struct flash *flash = context;
+    struct chip *chip = flash->chip;
+    if (flash->done.queued && chip->state == CHIP_OFF) {
+        uint32_t share_left = (uint32_t)((flash->done.when - chip->rig->now) * 256 / PAGE_TIME);
+        for (uint32_t at = 0; at < chip->model->page_bytes; at++)
+            if ((at * 167 + 13) % 256 < share_left)
+                chip->avr->flash[flash->busy_page + at] ^= (uint8_t)(1 << at % 8);
+    }
     event_cancel(&flash->done);
     memset(flash->page, 0xFF, sizeof flash->page);
 }

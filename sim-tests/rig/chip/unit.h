@@ -71,6 +71,8 @@ void watchdog_vector_taken(struct watchdog *watchdog);
 
 // The SPM instruction.
 void flash_store(struct flash *flash);
+// False from an erase or a write until the RWW section is enabled again.
+bool flash_is_readable(const struct chip *chip);
 
 void flash_add(struct chip *chip);
 void gpio_add(struct chip *chip);

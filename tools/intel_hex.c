@@ -1,5 +1,6 @@
-#include "rig/intel_hex.h"
+#include "tools/intel_hex.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,7 +36,17 @@ static bool parse_record(const char *line, uint8_t *record)
     return count == (size_t)record[0] + FRAME_BYTES && sum == 0;
 }
 
-bool hex_read(struct rig *rig, const char *path, FILE *file, struct hex_memory *memory)
+__attribute__((format(printf, 2, 3))) static bool refuse(struct hex_memory *memory,
+                                                         const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    vsnprintf(memory->error, sizeof memory->error, format, args);
+    va_end(args);
+    return false;
+}
+
+bool hex_read(const char *path, FILE *file, struct hex_memory *memory)
 {
     char line[2 * LONGEST + 8];
     uint64_t base = 0;
@@ -46,7 +57,7 @@ bool hex_read(struct rig *rig, const char *path, FILE *file, struct hex_memory *
         if (!*past_blanks(line))
             continue;
         if (!parse_record(past_blanks(line), record))
-            return rig_fail(rig, "%s:%u: not an Intel HEX record, or a damaged one", path, number);
+            return refuse(memory, "%s:%u: not an Intel HEX record, or a damaged one", path, number);
         uint8_t type = record[3];
         uint64_t start = base + (record[1] << 8 | record[2]), end = start + record[0];
         if (type == HEX_END)
@@ -56,12 +67,12 @@ bool hex_read(struct rig *rig, const char *path, FILE *file, struct hex_memory *
         if (type != HEX_DATA)
             continue;
         if (end > memory->size)
-            return rig_fail(rig, "%s:%u: an address beyond %s", path, number, memory->name);
+            return refuse(memory, "%s:%u: an address beyond %s", path, number, memory->name);
         memcpy(memory->bytes + start, record + 4, record[0]);
         memory->start = start < memory->start ? (uint32_t)start : memory->start;
         memory->end = end > memory->end ? (uint32_t)end : memory->end;
     }
-    return rig_fail(rig, "%s is cut off: it has no end record", path);
+    return refuse(memory, "%s is cut off: it has no end record", path);
 }
 
 void hex_write(FILE *file, const uint8_t *bytes, size_t size)
