@@ -26,6 +26,7 @@ endef
 
 include tools/make/board.mk
 include tools/make/firmware.mk
+include tools/make/loader.mk
 include tools/make/sim.mk
 include tools/make/tool.mk
 include tools/make/examples.mk

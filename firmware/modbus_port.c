@@ -25,6 +25,8 @@ void modbus_port_open(uint16_t bit_cycles, uint8_t format, uint16_t delay_ms)
     // The USART reports a byte no sooner than 9/16 of the way through its first stop bit.
     uint16_t stamp_to_end = bit_cycles / 16 * (format & PORT_TWO_STOP_BITS ? 23 : 7);
     modbus_slave_set_timing(&modbus_slave, CYCLES_PER_MS, bit_cycles, stamp_to_end, delay_ms);
+    if (MODBUS_SERVES_SCAN)
+        modbus_scan_open(bit_cycles, format);
     port_a_open(bit_cycles, PORT_8_BITS | PORT_RS485 | format);
 }
 
@@ -38,14 +40,24 @@ void modbus_port_tolerate(uint8_t pause_ms)
     }
 }
 
+static bool is_contending(void)
+{
+    return MODBUS_SERVES_SCAN && modbus_slave.state == MODBUS_CONTENDING;
+}
+
 void port_a_received(uint8_t byte, uint8_t status)
 {
     bool damaged = status & PORT_ERRORS;
+    if (is_contending() && modbus_scan_takes_byte(byte))
+        return;
     uint32_t now = clock_cycles();
     if (MODBUS_IS_TOLERANT && tolerates
             ? modbus_tolerance_receive(&tolerance, &modbus_slave, byte, damaged, now)
-            : modbus_slave_receive(&modbus_slave, byte, damaged, now))
+            : modbus_slave_receive(&modbus_slave, byte, damaged, now)) {
+        if (MODBUS_SERVES_SCAN)
+            modbus_scan_begin_if_asked(now);
         idle_wake();
+    }
 }
 
 int16_t port_a_next_byte(void)
@@ -59,6 +71,8 @@ void alarm_rang(void)
     if (modbus_slave.state == MODBUS_REPLY_ARMED) {
         modbus_slave.state = MODBUS_SENDING;
         port_a_start_sending();
+    } else if (is_contending()) {
+        modbus_scan_alarm();
     }
     idle_wake();
 }
@@ -69,6 +83,9 @@ bool modbus_port_poll(void)
         return false;
     uint32_t now = clock_cycles();
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
+        // A contest may have begun or been lost since the look above.
+        if (is_contending() || (MODBUS_SERVES_SCAN && modbus_slave.state == MODBUS_IDLE))
+            return false;
         if (modbus_slave.state == MODBUS_SENDING) {
             if (!port_a_is_sending())
                 modbus_slave.state = MODBUS_IDLE;

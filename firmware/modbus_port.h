@@ -18,4 +18,14 @@ void modbus_port_reply(void);
 // True just before a request is served: long work now could make its reply late.
 bool modbus_port_is_pressed(void);
 
+// In a build with MODBUS_SERVES_SCAN, firmware/modbus_scan.c provides these. The image calls the
+// first, and the port the rest.
+void modbus_scan_set_number(uint32_t number);
+void modbus_scan_open(uint16_t bit_cycles, uint8_t format);
+// When the CRC of the slave's frame fits. The state becomes MODBUS_CONTENDING.
+void modbus_scan_begin_if_asked(uint32_t now);
+// In that state. A byte that it does not take has ended the contest.
+bool modbus_scan_takes_byte(uint8_t byte);
+void modbus_scan_alarm(void);
+
 C_LINKAGE_END

@@ -26,6 +26,9 @@
 #define HAS_DIAGNOSTICS 1
 #define HAS_WHOLE_LIN 1
 #define HAS_TOLERANT_MODBUS 1
+#define HAS_SERIAL_NUMBER 1
+#define HAS_MODBUS_SCAN 1
+#define SHARES_A_BUS 1
 #define HAS_BRIDGE_SWAN 1
 #define HAS_BRIDGE_LIN 1
 #define HAS_BRIDGE_AMIS 1
@@ -41,6 +44,17 @@
 #define TIMES_INPUT 0
 #endif
 #define HAS_INPUT (HAS_ADC_INPUT || TIMES_INPUT)
+
+// Only fan-lin and fan-modbus are units among others. See firmware/fan/unit.h.
+#ifndef SHARES_A_BUS
+#define SHARES_A_BUS 0
+#endif
+#define IS_A_UNIT (HAS_SERIAL_NUMBER && SHARES_A_BUS)
+
+// An image never returns, so it need not save its caller's registers.
+#if defined(__AVR__) && !defined(__clang__)
+__attribute__((OS_main)) int main(void);
+#endif
 
 // fan-swan must have its settings 1.5 ms after power-on, so there the calls on the way are inlined.
 #ifdef LOADS_QUICKLY

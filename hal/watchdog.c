@@ -2,7 +2,7 @@
 
 #include <avr/interrupt.h>
 
-#include "hal/board.h"
+#include "hal/undo.h"
 
 enum { PERIOD_250_MS = _BV(WDP2) };
 
@@ -24,23 +24,10 @@ enum { MODE = _BV(WDE) | _BV(WDIE), RESTARTED = 0xB17E };
 
 static volatile uint16_t restart_mark __attribute__((section(".noinit")));
 
-#define RELEASE_PORT(letter) DDR##letter = 0, PORT##letter = 0;
-
-// Undoes what hal/ sets up. The start-up code sees to the stack and the variables.
+// The start-up code sees to the stack and the variables.
 __attribute__((noreturn, used)) static void restart(void)
 {
-    CHIP_PORTS(RELEASE_PORT)
-    UCSR0B = 0;
-#if PORT_B_IS_USART
-    UCSR1B = 0;
-#endif
-    TCCR0B = TCCR1B = TCCR2B = 0;
-    TCCR0A = TCCR1A = TCCR2A = 0;
-    TIMSK0 = TIMSK1 = TIMSK2 = 0;
-    TCNT0 = TCNT2 = 0;
-    TCNT1 = 0;
-    PCICR = PCMSK0 = EIMSK = ADCSRA = SMCR = GPIOR0 = 0;
-    PCIFR = _BV(PCIF0) | _BV(PCIF1) | _BV(PCIF2);
+    undo_set_up();
     restart_mark = RESTARTED;
     __asm__ volatile(ASM_JUMP "__init" ::);
     __builtin_unreachable();

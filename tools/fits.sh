@@ -6,8 +6,9 @@ set -eu
 image=$1 chip=$3 bootloader=$4 flash_room=$5 advice=$7
 stack=256
 ram_room=$(($6 - stack))
-read -r text data bss _ <<SIZES
-$(avr-size -B "$2" | tail -n 1)
+# By section, since with avr-gcc 12 the totals count .noinit as flash.
+read -r text data bss <<SIZES
+$(avr-size -A "$2" | awk '{ of[$1] = $2 } END { print of[".text"], of[".data"] + 0, of[".bss"] + of[".noinit"] }')
 SIZES
 
 if [ $((text + data)) -gt "$flash_room" ]; then

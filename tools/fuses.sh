@@ -44,6 +44,7 @@ fi
 high=$((0xD0)) extended=$((0xF8)) no_boot_bits=7 boot="at the image: no bootloader"
 [ "$BROWN_OUT_FUSE" = extended ] || no_boot_bits=1
 [ "$BOOTLOADER" = none ] || boot="as now, so a bootloader stays in use"
+[ "$BOOTLOADER" != fanwire ] || boot="at fanwire's loader, in the last 2 KB"
 
 cat <<PLAN
 Fuses for an $chip at $clock_hz Hz:
@@ -72,6 +73,8 @@ FUSES
 boot_bits=$((high_now & 7))
 [ "$BROWN_OUT_FUSE" = extended ] || boot_bits=$((extended_now & 7))
 [ "$BOOTLOADER" != none ] || boot_bits=$no_boot_bits
+# 2 KB is the second largest boot section of a 32 KB chip, and the third largest of the others.
+[ "$BOOTLOADER" != fanwire ] || boot_bits=$((FLASH_BYTES > 32768 ? 4 : 2))
 if [ "$BROWN_OUT_FUSE" = extended ]; then
     high=$((high | boot_bits)) extended=$((extended | brown_out))
 else

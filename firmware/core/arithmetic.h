@@ -3,8 +3,8 @@
 
 #include "proto/portable.h"
 
-// The step calls the sums below some fifty times. In one section with it they are near enough for a
-// call of two bytes, and not four.
+// The step calls the sums below, and a few other functions, many times. In one section with it they
+// are near enough for a call of two bytes, and not four.
 #ifdef __AVR__
 #define NEAR_THE_STEP OUT_OF_LINE __attribute__((section(".text")))
 #else

@@ -6,7 +6,7 @@
 enum { SLEEP_FOR_NO_FAIL_SAFE, SLEEP_ALWAYS, SLEEP_NEVER };
 
 // The first step counted may have been only a moment long.
-OUT_OF_LINE static bool has_lasted(uint16_t steps, uint16_t limit_ms)
+NEAR_THE_STEP static bool has_lasted(uint16_t steps, uint16_t limit_ms)
 {
     return limit_ms && steps > steps_in(limit_ms - 1) + 1;
 }

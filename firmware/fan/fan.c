@@ -8,6 +8,7 @@
 #include "firmware/fan/sensors.h"
 #include "firmware/fan/settings.h"
 #include "firmware/fan/tach.h"
+#include "firmware/fan/unit.h"
 #include "hal/board.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
@@ -55,6 +56,8 @@ void fan_start(void)
     bool survived = HAS_KEPT_COMMAND && !(reset_cause & _BV(PORF)) && kept.check == kept_check();
     fan.reset_cause = reset_cause;
     fan.version = VERSION_NUMBER;
+    if (IS_A_UNIT)
+        unit_start();
     core_start(&core, &fan, survived ? &kept.core : NULL, reset_cause & _BV(WDRF));
 
     pin_make_output(LINE_FAULT, false);
@@ -71,13 +74,20 @@ void fan_start_registers(void)
     command_power_on(&core.command, &fan);
 }
 
+static void obey_factory_pin(void)
+{
+    register_write(REGISTER_ADDRESS(factory_reset), FACTORY_RESET_KEY, true);
+    if (IS_A_UNIT)
+        unit_set_lock(false);
+}
+
 static void watch_factory_pin(void)
 {
     static uint8_t steps_held;
     if (!pin_read(LINE_FACTORY))
         steps_held = 0;
     else if (steps_held < FACTORY_PIN_STEPS && ++steps_held == FACTORY_PIN_STEPS)
-        register_write(REGISTER_ADDRESS(factory_reset), FACTORY_RESET_KEY, true);
+        obey_factory_pin();
 }
 
 NEAR_THE_STEP static void step(void)
@@ -102,7 +112,7 @@ void fan_poll(void)
     static uint8_t dithered_ms, stepped_ms;
     tach_poll(fan.pulses_per_turn);
     driver_chip_poll();
-    if (settings_poll())
+    if (settings_poll() || (IS_A_UNIT && unit_poll()))
         idle_wake();
     if (clock_every(&dithered_ms, 1))
         pwm_dither();
@@ -131,6 +141,8 @@ enum register_result register_write(uint16_t address, uint16_t value, bool commi
 {
     uint8_t index = register_index(address);
     enum register_result result = register_check(index, value);
+    if (IS_A_UNIT && !result)
+        result = unit_hear_write(index, value, commit);
     if (result || !commit)
         return result;
 
@@ -171,7 +183,8 @@ void fan_sleep(void)
 
 bool fan_prepare_to_power_down(void)
 {
-    if (!command_is_sleep_due(&core.command) || settings_poll() || driver_chip_has_wires())
+    if (!command_is_sleep_due(&core.command) || settings_poll() || driver_chip_has_wires() ||
+        (IS_A_UNIT && unit_poll()))
         return false;
     tach_stop();
     step();

@@ -1,5 +1,6 @@
 #include "firmware/fan/registers.h"
 
+#include "firmware/core/arithmetic.h"
 #include "firmware/modbus_rates.h"
 #include "proto/lin/node.h"
 
@@ -53,7 +54,7 @@ static const FLASH uint16_t defaults[] = {
 
 struct registers fan;
 
-OUT_OF_LINE void registers_set_causes(struct registers *table, uint16_t owned, uint16_t present)
+NEAR_THE_STEP void registers_set_causes(struct registers *table, uint16_t owned, uint16_t present)
 {
     table->causes = (table->causes & (uint16_t)~owned) | present;
 }
@@ -107,6 +108,10 @@ static bool needs_missing_part(uint8_t index, uint8_t value)
 {
     if (index == REGISTER_INDEX(mode))
         return !is_mode_built_in(value);
+#if IS_A_UNIT
+    if (index == REGISTER_INDEX(trial_duty))
+        return !HAS_FEED_FORWARD;
+#endif
     if (!HAS_ALL_SETTINGS)
         return false;
     if (index == REGISTER_INDEX(power_on_mode))

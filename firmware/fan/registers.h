@@ -56,7 +56,13 @@ enum {
     each(mode) each(target) each(clear_faults) each(factory_reset)                                 \
     each(pulses_per_turn) each(fail_safe_duty) each(bus_timeout_ms)                                \
     each(modbus_address) each(modbus_rate) each(modbus_parity) each(modbus_delay_ms)               \
-    each(lin_nad) each(lin_command_pid) each(lin_status_pid) each(lin_classic)
+    each(lin_nad) each(lin_command_pid) each(lin_status_pid) each(lin_classic)                     \
+    UNIT_CONTROLS(each)
+#if IS_A_UNIT
+#define UNIT_CONTROLS(each) each(trial_duty) each(update_lock) each(update)
+#else
+#define UNIT_CONTROLS(each)
+#endif
 // clang-format on
 
 // A setting that may be frozen. It is a constant then, and code for its other values drops out.

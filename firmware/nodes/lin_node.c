@@ -2,6 +2,7 @@
 
 #include "firmware/core/arithmetic.h"
 #include "firmware/fan/fan.h"
+#include "firmware/fan/unit.h"
 #include "firmware/lin_port.h"
 #include "firmware/nodes/lin_registers.h"
 #include "firmware/nodes/lin_signals.h"
@@ -120,8 +121,9 @@ static void serve(uint8_t *frame)
         return;
     }
     mailboxes[RESPONSE].full = false;
+    uint32_t serial = IS_A_UNIT ? unit_serial_number() : LIN_SERIAL;
     enum lin_request request =
-        HAS_WHOLE_LIN ? lin_node_serve_optional(&node, frame, LIN_SERIAL) : LIN_UNKNOWN;
+        HAS_WHOLE_LIN ? lin_node_serve_optional(&node, frame, serial) : LIN_UNKNOWN;
     if (request == LIN_UNKNOWN)
         request = lin_node_serve(&node, frame);
     bool is_for_us = nad == node.nad || nad == LIN_NAD_ANY;
@@ -181,6 +183,8 @@ OUT_OF_LINE static void tend(void)
         publish_status();
         if (HAS_DIAGNOSTICS)
             fan.lin_errors |= lin_port_take_errors();
+        if (IS_A_UNIT && !mailboxes[RESPONSE].full && !is_next_frame_due())
+            unit_enter_loader_if_asked(node.nad);
     }
     if (asked || fan_status_is_new()) {
         follow_settings();

@@ -1,6 +1,7 @@
 #include "firmware/nodes/modbus_node.h"
 
 #include "firmware/fan/fan.h"
+#include "firmware/fan/unit.h"
 #include "firmware/modbus_port.h"
 #include "firmware/modbus_rates.h"
 #include "proto/modbus/diagnostics.h"
@@ -60,8 +61,16 @@ void modbus_count(enum modbus_counter counter)
         modbus_counters[counter]++;
 }
 
+static uint16_t past_scan_alias(uint16_t address)
+{
+    return MODBUS_SERVES_SCAN && address == BY_SERIAL_ADDRESS_REGISTER
+               ? REGISTER_ADDRESS(modbus_address)
+               : address;
+}
+
 enum modbus_exception modbus_read_register(uint16_t address, uint16_t *value)
 {
+    address = past_scan_alias(address);
     if (!HAS_LONGWELL)
         return (enum modbus_exception)register_read(address, value);
     enum register_result result = register_read(our_address(address), value);
@@ -102,6 +111,7 @@ static bool longwell_takes(uint16_t address, uint16_t value)
 
 enum modbus_exception modbus_write_register(uint16_t address, uint16_t value, bool commit)
 {
+    address = past_scan_alias(address);
     if (!HAS_LONGWELL)
         return (enum modbus_exception)register_write(address, value, commit);
     if (!longwell_takes(address, value))
@@ -122,6 +132,8 @@ OUT_OF_LINE static void follow_settings(void)
     enum { STRICT = UINT8_MAX };
 
     modbus_slave.address = fan.modbus_address;
+    if (MODBUS_SERVES_SCAN)
+        modbus_scan_set_number(unit_serial_number());
     uint16_t wanted = fan.modbus_delay_ms * 32 + (uint8_t)(fan.modbus_rate * 4 + fan.modbus_parity);
     uint8_t pause = fan.modbus_standard == STANDARD_TO_THE_LETTER ? STRICT : fan.modbus_gap_ms;
     if (wanted == in_force && (!HAS_TOLERANT_MODBUS || pause == pause_in_force))
@@ -133,18 +145,43 @@ OUT_OF_LINE static void follow_settings(void)
         modbus_port_tolerate(pause);
 }
 
+static void serve(void)
+{
+    enum { AT_QUANTITY_LOW = 5 };
+    fan_heard_master();
+    reads_block = modbus_slave.frame[AT_QUANTITY_LOW] > 1;
+    if (HAS_LONGWELL && !fan.modbus_standard && longwell_is_write(&modbus_slave))
+        longwell_serve_write(&modbus_slave);
+    else
+        modbus_slave_serve(&modbus_slave, functions, LENGTH_OF(functions));
+}
+
+// Returns whether there is a reply.
+static bool serve_by_serial(void)
+{
+    uint32_t number = unit_serial_number();
+    enum by_serial_meaning meaning = by_serial_unwrap(&modbus_slave, number);
+    if (meaning == BY_SERIAL_HAS_TWIN)
+        unit_redraw_number();
+    if (meaning != BY_SERIAL_IS_OURS)
+        return false;
+    serve();
+    by_serial_wrap(&modbus_slave, number);
+    return true;
+}
+
 void modbus_node_poll(void)
 {
     static bool settled;
     if (modbus_port_poll()) {
-        enum { AT_QUANTITY_LOW = 5 };
-        fan_heard_master();
-        reads_block = modbus_slave.frame[AT_QUANTITY_LOW] > 1;
-        if (HAS_LONGWELL && !fan.modbus_standard && longwell_is_write(&modbus_slave))
-            longwell_serve_write(&modbus_slave);
-        else
-            modbus_slave_serve(&modbus_slave, functions, LENGTH_OF(functions));
-        modbus_port_reply();
+        if (!MODBUS_SERVES_SCAN || modbus_slave.frame[MODBUS_AT_ADDRESS] != BY_SERIAL_ADDRESS) {
+            serve();
+            modbus_port_reply();
+        } else if (serve_by_serial()) {
+            modbus_port_reply();
+        } else {
+            modbus_slave.state = MODBUS_IDLE;
+        }
         settled = false;
     }
     if (fan_status_is_new())
@@ -153,5 +190,7 @@ void modbus_node_poll(void)
         return;
     settled = true;
     follow_settings();
+    if (IS_A_UNIT)
+        unit_enter_loader_if_asked(fan.modbus_address);
     fan_watch_master(fan.bus_timeout_ms);
 }

@@ -19,7 +19,8 @@ _Static_assert(EEPROM_BYTES >= 1024, "fan-swan needs 1 KB of EEPROM");
 
 void window_open(void)
 {
-    for (uint32_t *at = window.longs; at != window.longs + SETTING_BYTES_AT / 4; at++)
+    // Volatile, or a newer compiler makes this a loop of single bytes again.
+    for (volatile uint32_t *at = window.longs; at != window.longs + SETTING_BYTES_AT / 4; at++)
         *at = 0;
     window.written = false;
     store_load(&store, &layout);

@@ -2,6 +2,7 @@
 // request's own buffer. Times are in ticks of any clock that has 32 bits.
 #pragma once
 
+#include "proto/modbus/by_serial.h"
 #include "proto/modbus/modbus.h"
 
 C_LINKAGE_BEGIN
@@ -13,7 +14,13 @@ enum modbus_state {
     MODBUS_REPLY_READY, // at modbus_slave_due(), make it SENDING and start the port
     MODBUS_REPLY_ARMED, // the same, for a caller that has set an alarm for that
     MODBUS_SENDING,     // make it IDLE once the port has finished
+    MODBUS_CONTENDING,  // a scan has the port; give the slave no bytes
 };
+
+// A build that serves proto/modbus/by_serial.h defines this as 1, and then gets those frames too.
+#ifndef MODBUS_SERVES_SCAN
+#define MODBUS_SERVES_SCAN 0
+#endif
 
 // Function 08's counters, in the order of its sub-functions from 0x0B.
 enum modbus_counter {
@@ -53,6 +60,12 @@ void modbus_slave_set_timing(struct modbus_slave *slave, uint16_t ticks_per_ms, 
 
 // For interrupt context. True if this byte may have completed a frame.
 bool modbus_slave_receive(struct modbus_slave *slave, uint8_t byte, bool damaged, uint32_t now);
+
+static inline bool modbus_slave_is_meant(const struct modbus_slave *slave, uint8_t address)
+{
+    return address == slave->address || address == MODBUS_BROADCAST ||
+           (MODBUS_SERVES_SCAN && address == BY_SERIAL_ADDRESS);
+}
 
 // A frame with our address that begins while our reply waits is the reply of a unit that shares the
 // address. To answer its echo of a write would never end.

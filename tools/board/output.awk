@@ -12,14 +12,15 @@ function print_variables(    list, n, i) {
     variable("FLASH_BYTES", flash)
     variable("RAM_BYTES", ram)
     variable("BOOTLOADERS", bootloader (bootloader == "optiboot" ? " old" : \
-        bootloader == "old" ? " optiboot" : "") " none")
+        bootloader == "old" ? " optiboot" : "") " none" \
+        (bootloader == "fanwire" || why_no_loader() ? "" : " fanwire"))
     variable("FUSE_FACTS", "BROWN_OUT_FUSE=" brown_out_fuse " MILLIVOLTS=" millivolts \
         " HZ_AT_2700_MV=" sprintf("%d", hz_at_2700_mv) " BOARD_OSCILLATOR=" oscillator \
         " KEEPS_JTAG=" (on_chip["JTAG"] && !takes_jtag && port_of(on_chip["JTAG"]) == "C"))
     variable("PORT_B_KIND", port_b)
     variable("TACH_BY", tach_by)
-    variable("TACH_SHARES_RX", tach_by == "group" && \
-        port_of(pin["PIN_TACH"]) == port_of(on_chip["RXD0"]) ? 1 : 0)
+    variable("TACH_SHARES_RX", tach_shares_rx() ? 1 : 0)
+    variable("unfit_loader", why_no_loader())
     for (i in part)
         variable("has_" i, part[i] ? "yes" : "")
     n = split(IMAGES, list, " ")

@@ -7,6 +7,16 @@ function option(name, usual, basis) {
         require("WITH_" name, basis)
 }
 
+function tach_shares_rx() {
+    return tach_by == "group" && port_of(pin["PIN_TACH"]) == port_of(on_chip["RXD0"])
+}
+
+function why_no_loader() {
+    if (flash < 32768)
+        return "a loader needs a chip with 32 KB of flash"
+    return part["SERIAL_NUMBER"] ? "" : "a loader needs the option WITH_SERIAL_NUMBER"
+}
+
 # Unless the file says otherwise, a chip gets the options that its flash has room for.
 function choose_parts(    roomy) {
     part["TACH"] = has("PIN_TACH")
@@ -28,6 +38,16 @@ function choose_parts(    roomy) {
     option("DIAGNOSTICS", roomy, "")
     option("WHOLE_LIN", flash > 16384 && part["DIAGNOSTICS"], "")
     option("TOLERANT_MODBUS", flash > 16384, "")
+    option("SERIAL_NUMBER", flash > 16384, "")
+    option("MODBUS_SCAN", part["SERIAL_NUMBER"] && !tach_shares_rx(), "")
+    if (part["SERIAL_NUMBER"] && eeprom < 1024)
+        refuse("WITH_SERIAL_NUMBER", "needs 1 KB of EEPROM, and the chip has " eeprom " bytes")
+    if (part["MODBUS_SCAN"] && !part["SERIAL_NUMBER"])
+        refuse("WITH_MODBUS_SCAN", "needs a serial number, which WITH_SERIAL_NUMBER leaves out")
+    if (part["MODBUS_SCAN"] && tach_shares_rx())
+        refuse("WITH_MODBUS_SCAN", "needs the receive pin's pin-change flag, which PIN_TACH has")
+    if (bootloader == "fanwire" && why_no_loader())
+        refuse("BOARD_BOOTLOADER", "is fanwire, but " why_no_loader())
     option("BRIDGE_SWAN", has("PIN_PWM"), "PIN_DRV_POWER")
     option("BRIDGE_LIN", 1, "")
     option("BRIDGE_AMIS", part["BRIDGE_LIN"], "")
@@ -87,8 +107,8 @@ function can_leave_out(image,    list, n, i, result, hardware) {
     else if (image ~ /^fan-/)
         n = split((image == "fan-swan" ? "" : "FAST_CODE ") \
             "FEED_FORWARD FINE_HEALTH ALL_SETTINGS KEPT_COMMAND CURVE" \
-            (image == "fan-modbus" ? " TOLERANT_MODBUS LONGWELL" : "") \
-            (image == "fan-lin" ? " WHOLE_LIN" : "") (image ~ /lin|modbus/ ? " DIAGNOSTICS" : ""), list, " ")
+            (image == "fan-modbus" ? " MODBUS_SCAN TOLERANT_MODBUS LONGWELL" : "") \
+            (image == "fan-lin" ? " WHOLE_LIN" : "") (image ~ /lin|modbus/ ? " SERIAL_NUMBER DIAGNOSTICS" : ""), list, " ")
     for (i = 1; i <= n; i++)
         if (part[list[i]])
             result = result " WITH_" list[i]

@@ -60,7 +60,7 @@ function read_clock() {
     if (millivolts < 4500 && (!hz_at_2700_mv ||
         millivolts < 2700 + 1800 * (clock_hz - hz_at_2700_mv) / (most_hz - hz_at_2700_mv)))
         refuse("BOARD_MILLIVOLTS", sprintf("is too low for an %s at %d Hz", chip, clock_hz))
-    bootloader = word("BOARD_BOOTLOADER", chip == "atmega2560" ? "wiring" : "optiboot old", "")
+    bootloader = word("BOARD_BOOTLOADER", (chip == "atmega2560" ? "wiring" : "optiboot old") " fanwire", "")
 }
 
 function port_of(name) {

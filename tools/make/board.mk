@@ -1,7 +1,7 @@
 # The board. tools/board reads its file, and sets MCU, CLOCK_HZ, has_PART, unfit_IMAGE and the like.
 
 ## BOARD=nano or nano-usb, m88pa, m168pa, m324pa, mega, or your own path/acme.h (docs/boards.md)
-## BOOTLOADER=optiboot or old on a nano, wiring on a mega, or none (docs/flashing.md)
+## BOOTLOADER=optiboot or old on a nano, wiring on a mega, fanwire, or none (docs/flashing.md)
 ## F_CPU=16000000 the clock in Hz, if it is not the board's usual one
 
 BOARDS := nano m324pa mega m168pa nano-usb m88pa
@@ -11,6 +11,7 @@ ALL_IMAGES := fan-lin fan-modbus fan-imotion fan-swan stepper-lin bridge
 bootloader_optiboot := 2048  arduino 115200
 bootloader_old      := 2048  arduino 57600
 bootloader_wiring   := 8192  wiring  115200
+bootloader_fanwire  := 2304  arduino 57600
 bootloader_none     := 0
 
 QUOTED_BOARD_PATH = '$(subst ','\'',$(BOARD_PATH))'

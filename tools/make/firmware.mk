@@ -3,13 +3,15 @@
 ## PROFILE=file set up the driver chip at boot (docs/swan.md)
 ## LIN_SUPPLIER=0x7FFE fan-lin's supplier ID
 ## LIN_FUNCTION=0x0001 and its function ID
-## SERIAL=0x0D000000 and its serial number
+## SERIAL=0x0D001234 a serial number for this one board, which otherwise draws its own
 ## STEPPER_HOT_C=145 stepper-lin's thermal warning; it shuts down 10 degrees higher
 
 STEPPER_HOT_C ?= 145
 LIN_SUPPLIER ?= 0x7FFE
 LIN_FUNCTION ?= 0x0001
-SERIAL ?= 0x0D000000
+ifneq ($(shell echo '$(or $(SERIAL),1)' | grep -cE '^(0[xX][0-9a-fA-F]{1,8}|[1-9][0-9]{0,8})$$'),1)
+$(error SERIAL is a whole number of up to 32 bits, such as 0x0D001234, not '$(SERIAL)')
+endif
 
 BASE := firmware/identity.c hal/clock.c hal/idle.c hal/watchdog.c proto/carry_sum.c
 SWAN_MASTER := firmware/swan_port.c proto/swan/link.c proto/swan/master.c $(PORT_B)
@@ -29,13 +31,15 @@ FAN := $(BOARD_CORE) $(addprefix firmware/fan/,fan.c registers.c settings.c sens
        $(tach_$(TACH_BY)) proto/ntc.c proto/ntc_curve.c hal/adc.c hal/pwm.c $(STORE)
 DRIVER_CHIP := $(SWAN_MASTER) firmware/fan/driver_chip.c firmware/fan/profile.c
 FAN_WITH_DRIVER := $(FAN) $(if $(has_SWAN),$(DRIVER_CHIP),firmware/fan/plain_driver.c)
+UNIT := $(if $(has_SERIAL_NUMBER),firmware/fan/unit.c hal/boot.c)
+SCAN := $(if $(has_MODBUS_SCAN),firmware/modbus_scan.c proto/modbus/by_serial.c)
 
 BRIDGE := $(filter-out $(if $(has_BRIDGE_UART),,%/uart_commands.c),$(wildcard firmware/bridge/*.c))
 
 sources_fan-lin := $(FAN_WITH_DRIVER) $(LIN_SLAVE) $(wildcard firmware/nodes/lin_*.c) \
-                   proto/lin/node.c proto/lin/transport.c
+                   proto/lin/node.c proto/lin/transport.c $(UNIT)
 sources_fan-modbus := $(FAN_WITH_DRIVER) $(MODBUS_SLAVE) firmware/nodes/modbus_node.c \
-                      $(addprefix proto/modbus/,diagnostics.c longwell.c tolerance.c)
+                      $(addprefix proto/modbus/,diagnostics.c longwell.c tolerance.c) $(UNIT) $(SCAN)
 sources_fan-imotion := $(FAN_WITH_DRIVER) firmware/nodes/imotion_node.c hal/port_a.c \
                        proto/imotion/framer.c proto/imotion/protocol.c
 sources_fan-swan := $(FAN) firmware/fan/plain_driver.c $(wildcard firmware/swan_slave/*.c) \
@@ -57,7 +61,7 @@ LEAN := -mstrict-X -fno-move-loop-invariants -fno-tree-loop-optimize
 SMALL := $(LEAN) -fno-gcse -fno-tree-dominator-opts -mcall-prologues
 # And these, under 12.
 SMALL_SINCE_6 := -fira-algorithm=priority -fno-ssa-phiopt -fno-thread-jumps -fno-store-merging \
-                 -fno-jump-tables -fno-forward-propagate -fno-tree-tail-merge
+                 -fno-jump-tables -fno-tree-tail-merge
 IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
 # Beside a Nano's bootloader, version 12's bridge has room only for a shorter `help`.
 flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
@@ -73,15 +77,18 @@ SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority
 # A fan's port B speaks only SWAN, in transfers no longer than its profile's.
 FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN) -fno-ssa-phiopt -fno-tree-tail-merge,$(SQUEEZE)) \
                         -include $(OUT)/profile_steps.h -DPORT_B_FORMAT=SWAN_PORT_FORMAT
+unit_flags = -DSHARES_A_BUS=1 -DIMAGE_WORDS='"$(call image_words,$1)"' -DIMAGE_CODE=$(call image_code,$1)
 flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_RS485=0 \
                 -DLIN_HAS_DIAGNOSTICS=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX) \
                 -DLIN_BYTES_AFTER_ERROR=LIN_LAYOUT_BYTES_AFTER_ERROR -DCHECKS_PIDS=1 \
-                -DLIN_SLEEPS_ON_STUCK_BUS=HAS_WHOLE_LIN
+                -DLIN_SLEEPS_ON_STUCK_BUS=HAS_WHOLE_LIN $(call unit_flags,fan-lin)
 flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
                    -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS \
+                   -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,fan-modbus) \
                    $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))
 flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
-flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -DLOADS_QUICKLY=1 -DTIMES_INPUT=1
+flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -DLOADS_QUICKLY=1 -DTIMES_INPUT=1 \
+                  $(if $(IS_GCC_5),,-freorder-blocks-algorithm=stc)
 flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
@@ -93,7 +100,8 @@ AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
               -include $(OUT)/board_parts.h \
               -DVERSION_TEXT='"$(VERSION)"' -DVERSION_NUMBER=$(VERSION_NUMBER) \
               -DLIN_SUPPLIER=$(LIN_SUPPLIER)u -DLIN_FUNCTION=$(LIN_FUNCTION)u \
-              -DLIN_SERIAL=$(SERIAL)ul -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
+              -DGIVEN_SERIAL=$(or $(SERIAL),0) -DLIN_SERIAL=$(or $(SERIAL),0x0D000000)ul \
+              -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
 # Debian's linker would also drop a newer compiler's debugging data, and that crashes avr-gdb.
 DROP_UNUSED := $(if $(IS_GCC_5),-Xlinker --gc-sections)
 # Version 12 can reverse a comparison whose branch it has shared with another (GCC bug 109650).

@@ -10,6 +10,11 @@ AVRDUDE ?= avrdude
 AVRDUDE_CHIP = $(AVRDUDE) -p $(AVRDUDE_PART) $(if $(PORT),-P '$(PORT)') $(AVRDUDE_FLAGS)
 # A bootloader erases each page as it goes, and cannot erase the chip.
 BY_BOOTLOADER = -c $(word 2,$(bootloader_$(BOOT))) -b $(word 3,$(bootloader_$(BOOT))) -D
+# ISP erases the chip, so our loader goes in with the image. This lock byte then keeps code from
+# writing to the boot section, and leaves all else open.
+INSTALLS_LOADER := $(and $(PROGRAMMER),$(filter fanwire,$(BOOT)))
+OUR_LOADER := $(if $(INSTALLS_LOADER),$(IMAGE:fan-%=$(OUT)/loader-%.hex))
+LOCK_BYTE := 0xEF
 
 ifneq ($(filter flash fuses,$(MAKECMDGOALS)),)
 ifneq ($(filter-out $(ALL_IMAGES),$(IMAGE)),)
@@ -24,6 +29,8 @@ endif
 ifneq ($(filter flash,$(MAKECMDGOALS)),)
 ifneq ($(words $(IMAGE)),1)
 $(error Say which image, as in IMAGE=fan-lin; there are $(IMAGES))
+else ifneq ($(and $(INSTALLS_LOADER),$(filter-out fan-lin fan-modbus,$(IMAGE))),)
+$(error BOOTLOADER=fanwire has a loader for fan-modbus and one for fan-lin, and none for $(IMAGE))
 else ifeq ($(PROGRAMMER)$(BOOT),none)
 $(error With no bootloader, name an ISP programmer, as in PROGRAMMER=usbasp)
 else ifeq ($(PROGRAMMER)$(PORT),)
@@ -31,15 +38,19 @@ $(error Say where the board is, as in PORT=/dev/ttyUSB0, or name an ISP PROGRAMM
 endif
 endif
 
+SET_FUSES = IMAGE='$(IMAGE)' BOOTLOADER=$(BOOT) OSCILLATOR='$(OSCILLATOR)' CONFIRM='$(CONFIRM)' \
+            PROGRAMMER='$(PROGRAMMER)' FLASH_BYTES=$(FLASH_BYTES) $(FUSE_FACTS) \
+            tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP)
+
 .PHONY: flash fuses
-flash: $(IMAGE:%=$(OUT)/%.hex) ## write IMAGE to the board on PORT, and verify it
+flash: $(IMAGE:%=$(OUT)/%.hex) $(OUR_LOADER) ## write IMAGE to the board on PORT, and verify it
 	@tools/need.sh avrdude
-	$(AVRDUDE_CHIP) $(if $(PROGRAMMER),-c $(PROGRAMMER),$(BY_BOOTLOADER)) -U flash:w:$<:i
+	$(if $(INSTALLS_LOADER),@$(SET_FUSES))
+	$(AVRDUDE_CHIP) $(if $(PROGRAMMER),-c $(PROGRAMMER),$(BY_BOOTLOADER)) -U flash:w:$<:i$(if $(INSTALLS_LOADER), -U flash:w:$(OUR_LOADER):i -U lock:w:$(LOCK_BYTE):m)
 
 fuses: ## show the fuses for BOARD and IMAGE; with a PROGRAMMER, ask and set them
 	@$(if $(PROGRAMMER),tools/need.sh avrdude)
-	@IMAGE='$(IMAGE)' BOOTLOADER=$(BOOT) OSCILLATOR='$(OSCILLATOR)' CONFIRM='$(CONFIRM)' \
-	    PROGRAMMER='$(PROGRAMMER)' $(FUSE_FACTS) tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP)
+	@$(SET_FUSES)
 
 # Debian's own build of Optiboot is 532 bytes, and runs off the end of the flash. This is its
 # source, given the next larger boot section.

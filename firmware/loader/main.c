@@ -1,0 +1,59 @@
+// The loader, in the boot section: it starts a whole image, and otherwise takes a new one.
+// It leaves MCUSR and the watchdog's setting alone, and has its variables at the top of the RAM.
+// So the image finds the reset's cause, and the command that it keeps through a reset.
+#include "firmware/loader/avrdude.h"
+#include "firmware/loader/bus.h"
+#include "hal/polled_port.h"
+#include "hal/port.h"
+
+// A tool that asked for the loader and then says nothing has gone.
+enum { PATIENCE_LAPS = 4 * POLLED_LAPS_PER_S };
+
+__attribute__((used, section(".ending"))) static const uint16_t ending[] = {BOOT_SIGNATURE,
+                                                                            IMAGE_CODE};
+
+static void run_fan_flat_out(void)
+{
+    pin_make_output(PIN_PWM, !PWM_INVERTED);
+    pin_make_output(LINE_DRV_POWER, true);
+}
+
+static void serve_bus(void)
+{
+    run_fan_flat_out();
+    bus_open();
+    for (uint8_t laps = 0;;) {
+        bool has_replied = bus_serve();
+        laps = has_replied ? 0 : laps + polled_port_has_lapped();
+        if ((has_replied ? update_is_finished() : laps >= PATIENCE_LAPS) && image_is_whole())
+            return;
+    }
+}
+
+// After a reset, `asked_at` has address 0.
+__attribute__((used, noreturn)) static void run(struct boot_route asked_at)
+{
+    image_open(asked_at.address ? asked_at : bus_factory_route());
+    // A power-on may set this flag too, but not alone. With no image, nothing clears the others.
+    if ((image_is_whole() ? MCUSR : MCUSR & _BV(EXTRF)) == _BV(EXTRF)) {
+        polled_port_open(USART_BIT_CYCLES(AVRDUDE_BAUD) / 8, PORT_8_BITS);
+        avrdude_serve();
+    }
+    if (asked_at.address || !image_is_whole())
+        serve_bus();
+    polled_port_close();
+    __asm__ volatile("jmp 0");
+    __builtin_unreachable();
+}
+
+// The two ways in that hal/boot.h names. A reset has set the stack pointer. The C library's section
+// .init4 follows, and clears the variables.
+__attribute__((naked, used, section(".init0"))) static void enter(void)
+{
+    __asm__ volatile("clr r22 \n clr __zero_reg__");
+}
+
+__attribute__((naked, used, section(".init9"))) static void go_on(void)
+{
+    __asm__ volatile("rjmp %x0" ::"i"(run));
+}

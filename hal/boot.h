@@ -1,0 +1,24 @@
+// The boot section as our loader uses it, and an image's way in.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// How to reach a unit that is in its loader.
+struct boot_route {
+    uint8_t address;
+    uint8_t format;   // the USART's own bits
+    uint16_t divisor; // a bit lasts 8 CPU cycles times this
+};
+
+#define BOOT_BYTES 2048ul
+#define BOOT_START (FLASHEND + 1ul - BOOT_BYTES)
+// A reset enters at BOOT_START, and an image at the next instruction, with its route.
+#define BOOT_ENTRY (BOOT_START + 2)
+// The loader ends with this word, and then the code of the images that it takes.
+#define BOOT_SIGNATURE 0x7766u
+
+// For an image: whether a loader is there, and takes images with this code.
+bool boot_has_loader(uint16_t image_code);
+// Stops everything and enters it, at this address and port A's rate and format.
+__attribute__((noreturn)) void boot_enter_loader(uint8_t address);

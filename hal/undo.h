@@ -1,0 +1,23 @@
+// For a new start with no reset: by the watchdog's interrupt, or in the loader.
+#pragma once
+
+#include "hal/board.h"
+
+#define RELEASE_PORT(letter) DDR##letter = 0, PORT##letter = 0;
+
+// Undoes what hal/ sets up, but for the watchdog. Interrupts must be off. It needs no stack.
+ALWAYS_INLINE void undo_set_up(void)
+{
+    CHIP_PORTS(RELEASE_PORT)
+    UCSR0B = 0;
+#if PORT_B_IS_USART
+    UCSR1B = 0;
+#endif
+    TCCR0B = TCCR1B = TCCR2B = 0;
+    TCCR0A = TCCR1A = TCCR2A = 0;
+    TIMSK0 = TIMSK1 = TIMSK2 = 0;
+    TCNT0 = TCNT2 = 0;
+    TCNT1 = 0;
+    PCICR = PCMSK0 = EIMSK = ADCSRA = SMCR = GPIOR0 = 0;
+    PCIFR = _BV(PCIF0) | _BV(PCIF1) | _BV(PCIF2);
+}
