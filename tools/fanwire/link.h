@@ -2,6 +2,7 @@
 #pragma once
 
 #include "tools/fanwire/options.h"
+#include "tools/fanwire/rtu.h"
 
 enum link_result {
     LINK_OK,
@@ -26,6 +27,11 @@ extern const struct link modbus_link;
 enum link_result modbus_probe(void);
 // One request in Longwell's form, whose replies libmodbus cannot read. `value` goes both ways.
 enum link_result modbus_ask_longwell(uint8_t function, uint16_t address, uint16_t *value);
+// The line that it has open, for frames of our own.
+const struct rtu_line *modbus_line(void);
+
+// serial_link.c: Modbus, by serial number.
+extern const struct link serial_link;
 
 // longwell_link.c: those of our registers that a Longwell fan has, by its own addresses.
 extern const struct link longwell_link;

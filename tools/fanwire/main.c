@@ -30,6 +30,10 @@ static const struct command {
     {"tune", "[FILE.svg]", 0, 1, false, command_tune, "measure the fan, draw it, and store that"},
     {"scan", "[FIRST [LAST]]", 0, 2, true, command_scan,
      "find fans, at the usual rates and parities"},
+    {"address", "SERIAL UNIT|all [FIRST]", 1, 2, false, command_address,
+     "give one fan its address, or number all new ones"},
+    {"show", "[SERIAL]", 0, 1, false, command_show, "make a fan surge, to tell which it is"},
+    {"update", "FILE.hex", 1, 1, false, command_update, "send a fan a new image over its bus"},
 };
 
 static void print_help(void)
@@ -42,6 +46,7 @@ static void print_help(void)
          "  --port DEVICE                     the serial port; or set FANWIRE_PORT\n"
          "  --via modbus|lin|imotion          LIN and iMOTION go through a bridge\n"
          "  --unit N                          the address: 129 on Modbus, 1 on LIN\n"
+         "  --serial 0x0D001234               on Modbus, in place of the address\n"
          "  --baud N                          9600 on Modbus, 19200 on LIN\n"
          "  --parity even|odd|none            even, on Modbus\n"
          "  --json                            for status, get, dump and scan\n"

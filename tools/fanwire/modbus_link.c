@@ -2,6 +2,7 @@
 #include <modbus/modbus.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "proto/crc.h"
 #include "tools/fanwire/clock.h"
@@ -99,6 +100,34 @@ static enum link_result write_block(uint16_t address, uint8_t count, const uint1
 }
 
 const struct link modbus_link = {follow, read_block, write_block};
+
+static _Noreturn void fail_gone(void)
+{
+    fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
+}
+
+static void send_frame(const uint8_t *bytes, size_t count)
+{
+    make_way();
+    if (write(modbus_get_socket(client), bytes, count) < 0 && errno != EAGAIN)
+        fail_gone();
+}
+
+static int16_t next_byte(double wait_s)
+{
+    uint8_t byte;
+    int32_t count = serial_read(&byte, 1, wait_s, 0);
+    if (count < 0)
+        fail_gone();
+    return count ? byte : -1;
+}
+
+const struct rtu_line *modbus_line(void)
+{
+    static struct rtu_line line = {send_frame, next_byte, 0};
+    line.character_s = characters_s(1);
+    return &line;
+}
 
 static bool is_frame(const uint8_t *bytes, int32_t count)
 {

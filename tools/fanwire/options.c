@@ -5,14 +5,15 @@
 #include <string.h>
 #include <strings.h>
 
+#include "proto/modbus/by_serial.h"
 #include "tools/fanwire/fail.h"
 #include "tools/fanwire/table.h"
 
 const char *const parity_names[PARITY_COUNT] = {"even", "odd", "none"};
 
-enum option { PORT, VIA, UNIT, BAUD, PARITY, JSON, HELP, VERSION, OPTION_COUNT };
-static const char *const names[OPTION_COUNT] = {"--port",   "--via",  "--unit", "--baud",
-                                                "--parity", "--json", "--help", "--version"};
+enum option { PORT, VIA, UNIT, SERIAL, BAUD, PARITY, JSON, HELP, VERSION, OPTION_COUNT };
+static const char *const names[OPTION_COUNT] = {
+    "--port", "--via", "--unit", "--serial", "--baud", "--parity", "--json", "--help", "--version"};
 
 static const struct bus {
     const char *name;
@@ -32,6 +33,11 @@ uint32_t number_argument(const char *what, const char *text, uint32_t least, uin
         fail(EXIT_WRONG_CALL, "%s must be a whole number from %u to %u, not '%s'", what, least,
              most, text);
     return (uint32_t)number;
+}
+
+uint32_t serial_argument(const char *text)
+{
+    return number_argument("a serial number, as in 0x0D001234,", text, 1, BY_SERIAL_NUMBER_MASK);
 }
 
 static uint8_t one_of_three(enum option option, const char *text, const char *const *choices)
@@ -67,6 +73,9 @@ static struct route route_of(const char *const *given)
         fail(EXIT_WRONG_CALL, "--unit has no meaning on iMOTION, which joins just two devices");
     if (given[PARITY] && route.via != VIA_MODBUS)
         fail(EXIT_WRONG_CALL, "--parity is for Modbus alone");
+    if (given[SERIAL] && (route.via != VIA_MODBUS || given[UNIT]))
+        fail(EXIT_WRONG_CALL, "--serial is for Modbus alone, and takes the place of --unit");
+    route.serial = given[SERIAL] ? serial_argument(given[SERIAL]) : 0;
     route.unit = given[UNIT] ? (uint8_t)number_argument("--unit", given[UNIT], 1, bus->last_unit)
                              : bus->unit;
     route.baud = given[BAUD]

@@ -16,6 +16,7 @@ struct route {
     uint8_t unit;
     uint32_t baud;
     enum parity parity;
+    uint32_t serial; // on Modbus, in place of the unit; 0 if not given
 };
 
 struct options {
@@ -29,3 +30,4 @@ struct options {
 struct options options_parse(int32_t count, char **arguments);
 // Exits unless the text is a whole number in that range.
 uint32_t number_argument(const char *what, const char *text, uint32_t least, uint32_t most);
+uint32_t serial_argument(const char *text);

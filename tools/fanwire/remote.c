@@ -33,6 +33,31 @@ bool snapshot_has_sensor(const struct snapshot *snapshot)
            (is->ntc_fitted && (is->ntc_reading || is->causes & NTC_LOST_CAUSES));
 }
 
+uint32_t snapshot_serial(const struct snapshot *snapshot)
+{
+    return (uint32_t)snapshot->is.serial_high << 16 | snapshot->is.serial_low;
+}
+
+const char *remote_image_name(const struct route *of)
+{
+    return of->via == VIA_MODBUS ? "fan-modbus" : of->via == VIA_LIN ? "fan-lin" : "fan-imotion";
+}
+
+static const char *ask_console(const char *command)
+{
+    const char *lines;
+    enum link_result result = bridge_ask(command, 3, &lines);
+    if (result == LINK_GONE)
+        fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
+    return result == LINK_OK ? lines : NULL;
+}
+
+struct transfer_port remote_loader_port(void)
+{
+    return (struct transfer_port){route.unit, route.via == VIA_MODBUS ? modbus_line() : NULL,
+                                  ask_console, clock_sleep, NULL};
+}
+
 const char *remote_name(void)
 {
     return remote_is_longwell()
@@ -58,12 +83,15 @@ enum remote_kind remote_identify(const struct route *wanted)
 {
     end_if_interrupted();
     route = *wanted;
-    link = route.via == VIA_MODBUS ? &modbus_link : &bridge_link;
+    link = route.serial ? &serial_link : route.via == VIA_MODBUS ? &modbus_link : &bridge_link;
     link->follow(&route);
     enum link_result result = link->read(REGISTER_INDEX(version), 1, &version);
     if (result == LINK_OK)
         return REMOTE_FANWIRE;
-    if (route.via == VIA_MODBUS && result != LINK_GONE) {
+    struct transfer_port port = remote_loader_port();
+    if (result == LINK_BUSY && route.via != VIA_IMOTION && transfer_greet(&port, &(uint16_t){0}))
+        return REMOTE_LOADER;
+    if (link == &modbus_link && result != LINK_GONE) {
         enum link_result theirs = longwell_link.read(REGISTER_INDEX(rpm), 1, &(uint16_t){0});
         // Our own fans know Longwell's form too, so the first request may just have been lost.
         if (theirs == LINK_OK && link->read(REGISTER_INDEX(version), 1, &version) == LINK_OK)
@@ -90,6 +118,10 @@ static const char *likely_causes(void)
                        "  - Has the fan power, and does it run the image fan-imotion?\n"
                        "  - Does each TX go to the other's RX, with a common ground?",
                        route.baud, bridge_last_error());
+    if (route.serial)
+        return text_of("serial number 0x%08X at %u baud, parity %s, on %s.\n"
+                       "  - `fanwire scan` lists the numbers, and tries other rates.",
+                       route.serial, route.baud, parity_names[route.parity], route.port);
     return text_of("unit %u at %u baud, parity %s, on %s.\n%s"
                    "  - Has the board power, and does it run the image fan-modbus?\n"
                    "  - Is its address, rate or parity another? `fanwire scan` tries them.\n"
@@ -101,7 +133,7 @@ static const char *likely_causes(void)
                                 : "");
 }
 
-void remote_connect(const struct route *wanted)
+bool remote_connect_or_find_loader(const struct route *wanted)
 {
     enum remote_kind kind = remote_identify(wanted);
     // The first request may also wake a LIN fan, and be lost in that.
@@ -114,6 +146,16 @@ void remote_connect(const struct route *wanted)
         fail(EXIT_REFUSED, "no answer from %s", likely_causes());
     if (kind == REMOTE_OTHER)
         fail(EXIT_REFUSED, "a device answers there, but it is no fanwire or Longwell fan");
+    return kind != REMOTE_LOADER;
+}
+
+void remote_connect(const struct route *wanted)
+{
+    if (!remote_connect_or_find_loader(wanted))
+        fail(EXIT_REFUSED,
+             "unit %u waits in its loader with the fan at full speed; give it an image with "
+             "`fanwire update`",
+             route.unit);
 }
 
 static _Noreturn void fail_lost(enum link_result result)
@@ -201,12 +243,26 @@ const char *remote_refusal_text(enum link_result result, uint8_t index, uint16_t
 {
     const char *name = rows[index].name;
     if (result == LINK_BUSY)
-        return text_of("the fan is busy with its driver chip, and does not take %s now", name);
+        return text_of("the fan is busy with its driver chip or a save, and does not take %s now",
+                       name);
     if (result == LINK_NO_REGISTER)
         return text_of("%s here has no register %s", remote_name(), name);
+    if (index == REGISTER_INDEX(update_lock))
+        return value ? "the fan refuses a lock, since it has no factory pin to clear one"
+                     : "only the fan's factory pin clears update_lock";
     return text_of("the fan refuses %s = %s: %s", name, value_text(index, value),
                    remote_is_longwell() ? "it is outside the fan's limits"
                                         : "its board or its build does not allow that");
+}
+
+bool remote_is_garbled(uint8_t index)
+{
+    return link->read(table_address(index), 1, &(uint16_t){0}) == LINK_GARBLED;
+}
+
+void remote_try_write(uint8_t index, uint16_t value)
+{
+    link->write(table_address(index), 1, &value);
 }
 
 void remote_put(uint8_t index, uint16_t value)

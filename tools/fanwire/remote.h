@@ -4,8 +4,9 @@
 
 #include "tools/fanwire/link.h"
 #include "tools/fanwire/table.h"
+#include "tools/fanwire/transfer.h"
 
-enum remote_kind { REMOTE_NONE, REMOTE_FANWIRE, REMOTE_LONGWELL, REMOTE_OTHER };
+enum remote_kind { REMOTE_NONE, REMOTE_FANWIRE, REMOTE_LONGWELL, REMOTE_LOADER, REMOTE_OTHER };
 
 // Registers as they were read. Older firmware, and a Longwell fan, have only some.
 struct snapshot {
@@ -15,8 +16,16 @@ struct snapshot {
 
 // It needs `ntc_fitted`, `ntc_reading` and `causes`.
 bool snapshot_has_sensor(const struct snapshot *snapshot);
+// 0 if the fan has none.
+uint32_t snapshot_serial(const struct snapshot *snapshot);
 
 void remote_connect(const struct route *route);
+// The same, but returns false in place of an exit if the unit waits in its loader.
+bool remote_connect_or_find_loader(const struct route *route);
+// The way to its loader, with no `show` yet.
+struct transfer_port remote_loader_port(void);
+// The image that a fan on that bus runs.
+const char *remote_image_name(const struct route *route);
 // Asks once what is there, and leaves the link to it open.
 enum remote_kind remote_identify(const struct route *route);
 const char *remote_name(void); // "fanwire 0.1.0" or "a Longwell fan"
@@ -29,6 +38,9 @@ void remote_read(struct snapshot *snapshot, uint8_t first, uint8_t end);
 uint16_t remote_get(uint8_t index);
 // Returns the fan's refusal, if any. After a new address, rate or parity the link goes along.
 enum link_result remote_write(uint8_t first, uint8_t count, const uint16_t *values);
+// These two ask just once, and take silence.
+bool remote_is_garbled(uint8_t index);
+void remote_try_write(uint8_t index, uint16_t value);
 // Exits if the fan refuses.
 void remote_put(uint8_t index, uint16_t value);
 const char *remote_refusal_text(enum link_result result, uint8_t index, uint16_t value);

@@ -8,6 +8,7 @@
 #include "tools/fanwire/progress.h"
 #include "tools/fanwire/remote.h"
 #include "tools/fanwire/serial.h"
+#include "tools/fanwire/wall.h"
 
 enum { LAST_MODBUS_UNIT = 247, LAST_LIN_NODE = 125, MOST_LINES = 8 * PARITY_COUNT };
 
@@ -16,25 +17,52 @@ struct scan {
     uint8_t first, last;
     uint32_t found;
     bool heard_collision;
+    struct wall wall; // the units of the line that have a serial number
 };
+
+static void print_json(const struct scan *scan, const struct route *route, uint32_t serial,
+                       const char *image, const char *name)
+{
+    printf("%s{\"unit\": %u, \"baud\": %u, \"parity\": \"%s\"", scan->found ? ", " : "[",
+           route->unit, route->baud,
+           route->via == VIA_MODBUS ? parity_names[route->parity] : "none");
+    if (serial)
+        printf(", \"serial\": \"0x%08X\"", serial);
+    if (image)
+        printf(", \"image\": \"%s\"", image);
+    printf(", \"firmware\": \"%s\"}", name);
+}
+
+static void print_line(const struct route *route, uint32_t serial, const char *image,
+                       const char *name)
+{
+    if (route->via == VIA_MODBUS)
+        printf("--unit %u --baud %u --parity %s", route->unit, route->baud,
+               parity_names[route->parity]);
+    else if (route->via == VIA_LIN)
+        printf("--via lin --unit %u", route->unit);
+    else
+        printf("--via imotion --baud %u", route->baud);
+    printf("  # %s%s%s%s\n", serial ? text_of("0x%08X, ", serial) : "", image ? image : "",
+           image ? ", " : "", name);
+}
 
 static void report(struct scan *scan, const struct route *route)
 {
+    struct snapshot seen = {0};
     enum remote_kind kind = remote_identify(route);
     const char *name = kind == REMOTE_FANWIRE || kind == REMOTE_LONGWELL ? remote_name()
-                                                                         : "another kind of device";
-    const char *parity = parity_names[route->parity];
+                       : kind == REMOTE_LOADER ? "a loader that waits for an update"
+                                               : "another kind of device";
+    const char *image = kind == REMOTE_FANWIRE ? remote_image_name(route) : NULL;
+    if (image && !route->serial && !remote_is_garbled(REGISTER_INDEX(serial_low)))
+        remote_read(&seen, REGISTER_INDEX(serial_high), REGISTER_INDEX(serial_low) + 1);
+    uint32_t serial = route->serial ? route->serial : snapshot_serial(&seen);
     progress_clear();
     if (scan->options->json)
-        printf("%s{\"unit\": %u, \"baud\": %u, \"parity\": \"%s\", \"firmware\": \"%s\"}",
-               scan->found ? ", " : "[", route->unit, route->baud,
-               route->via == VIA_MODBUS ? parity : "none", name);
-    else if (route->via == VIA_MODBUS)
-        printf("--unit %u --baud %u --parity %s  # %s\n", route->unit, route->baud, parity, name);
-    else if (route->via == VIA_LIN)
-        printf("--via lin --unit %u  # %s\n", route->unit, name);
+        print_json(scan, route, serial, image, name);
     else
-        printf("--via imotion --baud %u  # %s\n", route->baud, name);
+        print_line(route, serial, image, name);
     fflush(stdout);
     scan->found++;
 }
@@ -64,9 +92,34 @@ static bool is_shared(void)
     return result == LINK_GARBLED;
 }
 
+static bool has_serial_units(struct scan *scan, const struct route *route)
+{
+    modbus_link.follow(route);
+    return wall_scan(modbus_line(), &scan->wall) && scan->wall.count;
+}
+
+// Returns whether any of the units that the scan by serial number found has this address.
+static bool report_serial_units(struct scan *scan, struct route route)
+{
+    for (size_t i = 0; i < scan->wall.count; i++) {
+        if (scan->wall.units[i].address == route.unit) {
+            route.serial = scan->wall.units[i].serial;
+            report(scan, &route);
+        }
+    }
+    if (wall_is_shared(&scan->wall, route.unit))
+        warn("those fans share address %u: `fanwire address all` numbers them", route.unit);
+    return route.serial;
+}
+
 static void scan_line(struct scan *scan, struct route route)
 {
+    bool is_listed[LAST_MODBUS_UNIT + 1] = {0};
+    for (route.unit = scan->first; route.unit <= scan->last; route.unit++)
+        is_listed[route.unit] = report_serial_units(scan, route);
     for (route.unit = scan->first; route.unit <= scan->last; route.unit++) {
+        if (is_listed[route.unit])
+            continue;
         double share = (route.unit - scan->first) / (scan->last - scan->first + 1.0);
         enum link_result result = probe(route, route.unit, share);
         if (result == LINK_GARBLED)
@@ -107,10 +160,12 @@ static void scan_modbus(struct scan *scan)
     if (probe(lines[0], usual, 0) != LINK_OK)
         serial_await_restart();
 
-    for (size_t i = 0; i < count && !scan->found; i++)
-        if (probe(lines[i], usual, 0) == LINK_OK || probe(lines[i], scan->first, 0) == LINK_OK)
+    for (size_t i = 0; i < count && !scan->found && !scan->wall.count; i++)
+        if (has_serial_units(scan, &lines[i]) || probe(lines[i], usual, 0) == LINK_OK ||
+            probe(lines[i], scan->first, 0) == LINK_OK)
             scan_line(scan, lines[i]);
-    for (size_t i = 0; i < count && !scan->found && !scan->heard_collision; i++)
+    for (size_t i = 0; i < count && !scan->found && !scan->heard_collision && !scan->wall.count;
+         i++)
         scan_line(scan, lines[i]);
 }
 
@@ -139,7 +194,9 @@ static void scan_lin(struct scan *scan)
 void command_scan(const struct options *options)
 {
     enum via via = options->route.via;
-    struct scan scan = {options, 1, via == VIA_LIN ? LAST_LIN_NODE : LAST_MODBUS_UNIT, 0, false};
+    struct scan scan = {options, 1, .last = via == VIA_LIN ? LAST_LIN_NODE : LAST_MODBUS_UNIT};
+    if (options->route.serial)
+        fail(EXIT_WRONG_CALL, "scan finds serial numbers, and takes no --serial");
     if (options->word_count > 1)
         scan.first = (uint8_t)number_argument("the first address", options->words[1], 1, scan.last);
     if (options->word_count > 2)

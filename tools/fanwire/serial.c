@@ -59,6 +59,9 @@ int32_t serial_open(const char *path)
     // Without HUPCL, DTR stays up when we close the port. The next open then restarts no Arduino.
     cfmakeraw(&settings);
     settings.c_cflag = (settings.c_cflag & (tcflag_t) ~(HUPCL | CRTSCTS | CSTOPB)) | CLOCAL | CREAD;
+    // A pseudo-terminal has no parity, and refuses a call that asks for that and changes nothing
+    // else. So undo this, which a program that was killed has left set.
+    settings.c_iflag &= (tcflag_t)~INPCK;
     tcsetattr(port, TCSANOW, &settings);
     tcflush(port, TCIOFLUSH);
     return port;

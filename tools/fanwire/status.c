@@ -112,6 +112,8 @@ static void print_words(const struct snapshot *seen)
     uint16_t past = seen->is.past_causes & (uint16_t)~seen->is.causes;
     printf("The fan %s.\n%s.\n", what_it_does(seen), what_it_was_told(seen));
     print_readings(seen);
+    if (snapshot_serial(seen))
+        printf("  serial       0x%08X\n", snapshot_serial(seen));
     printf("  firmware     %s\n", remote_name());
     if (seen->is.faults)
         printf("\nIt reports a fault, with code %s:\n",

@@ -148,10 +148,14 @@ static uint8_t store_blindly(const struct changes *changes)
 static void tell_new_route(const struct route *old)
 {
     const struct route *new = remote_route();
-    if (new->unit == old->unit &&new->baud == old->baud &&new->parity == old->parity)
+    if ((new->serial || new->unit == old->unit) &&
+        new->baud == old->baud &&new->parity == old->parity)
         return;
     if (new->via == VIA_LIN)
         warn("from now on, reach this fan with --unit %u", new->unit);
+    else if (new->serial)
+        warn("from now on, reach this fan with --baud %u --parity %s", new->baud,
+             parity_names[new->parity]);
     else
         warn("from now on, reach this fan with --unit %u --baud %u --parity %s", new->unit,
              new->baud, parity_names[new->parity]);

@@ -3,7 +3,7 @@
 TOOL := $(BUILD)/fanwire
 TOOL_PACKAGES := gcc libc6-dev libmodbus-dev
 # The tests drive these in simulated time.
-TOOL_LOGIC := $(addprefix tools/fanwire/,sweep.c response.c twin.c rehearsal.c) \
+TOOL_LOGIC := $(addprefix tools/fanwire/,sweep.c response.c twin.c rehearsal.c rtu.c wall.c transfer.c) \
               firmware/core/feed_forward.c firmware/core/arithmetic.c
 
 .PHONY: tool tool-if-possible
@@ -15,6 +15,7 @@ tool-if-possible:
 	@if INSTALL=no tools/need.sh $(TOOL_PACKAGES); then $(MAKE) -s $(TOOL); \
 	else echo "The host tool needs them, so it was left out; make tool installs them."; fi
 
-$(TOOL): $(call host_objects,tools/fanwire/*.c proto/ntc.c $(filter firmware/%,$(TOOL_LOGIC)))
+$(TOOL): $(call host_objects,tools/fanwire/*.c tools/intel_hex.c proto/ntc.c \
+                              $(filter firmware/%,$(TOOL_LOGIC)))
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lmodbus -lm -o $@
 	@echo "built $@"

@@ -1,0 +1,25 @@
+// Many fans on one Modbus line: finding them by serial number, and numbering them.
+#pragma once
+
+#include <stdbool.h>
+
+#include "tools/fanwire/rtu.h"
+
+enum { WALL_MOST_UNITS = 247 };
+
+struct wall {
+    size_t count;
+    struct wall_unit {
+        uint32_t serial;
+        uint8_t address;
+    } units[WALL_MOST_UNITS];
+};
+
+// Finds every unit that takes part in a scan. Returns false if the replies stay garbled.
+bool wall_scan(const struct rtu_line *line, struct wall *wall);
+bool wall_is_shared(const struct wall *wall, uint8_t address);
+// Whether anything at all answers at that address.
+bool wall_is_taken(const struct rtu_line *line, uint8_t address);
+// Scans, and gives each unit that shares its address or has the factory's the next free one from
+// `first` on. Waits until they have saved it. Returns what went wrong, or NULL.
+const char *wall_number(const struct rtu_line *line, struct wall *wall, uint8_t first);
