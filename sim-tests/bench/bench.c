@@ -1,9 +1,10 @@
-// `make bench`. Everything but the last line is in simulated cycles, so it repeats exactly.
+// `make bench`. Everything but the last two lines is in simulated cycles, so it repeats exactly.
 #include <math.h>
 #include <stdio.h>
 #include <time.h>
 
 #include "support/lin.h"
+#include "support/loaders.h"
 #include "support/workload.h"
 
 enum { SWAN_BAUD = 57600, SWAN_FIELDS = 8, LIN_BAUD = 19200, LIN_BYTES = 11 };
@@ -78,6 +79,29 @@ TEST(senders)
     compare("HardwareSerial", "arduino-hard", "PD1");
 }
 
+// The wire's limit is the image's bytes alone, back to back: 11 bits each on Modbus, and on LIN six
+// in a frame of 124 bits. The update begins with the request to enter the loader.
+TEST(updates)
+{
+    enum { BYTES = 16384 };
+    typedef struct {
+        text bus, name;
+        double wire_s, most_s;
+    } row;
+    printf("\n%-22s %8s %14s %8s\n", "an update of 16 KB", "takes", "wire's limit", "target");
+    EACH(row, on, {"modbus", "Modbus at 9600", BYTES * 11 / 9600.0, 30},
+         {"lin", "LIN at 19200", BYTES / 6.0 * 124 / 19200, 90}) {
+        unit_power_up("nano", on.bus);
+        struct transfer_image image = unit_image(BYTES, 0);
+        sim_time start = rig->now;
+        unit_enter_loader();
+        assert_null(transfer_run(&unit_port, &image));
+        double taken_s = IN_SECONDS(rig->now - start);
+        printf("%-22s %6.1f s %12.1f s %6.0f s\n", on.name, taken_s, on.wire_s, on.most_s);
+        assert_true(unit_holds(&image) && taken_s < on.most_s);
+    }
+}
+
 // The LIN slave example never sleeps.
 TEST(simulator)
 {
@@ -87,5 +111,23 @@ TEST(simulator)
     while (rig->now < SECONDS(seconds))
         lin_send(0x10, "55 55");
     printf("\nsimulator, one busy chip: %.1f times real time\n",
+           seconds * CLOCKS_PER_SEC / (double)(clock() - start));
+}
+
+TEST(simulated_wall)
+{
+    enum { FANS = 16 };
+    const double seconds = 2;
+    modbus_power_up("nano/fan-modbus");
+    put(R_MODBUS_ADDRESS, 1);
+    modbus.address = 1;
+    for (uint8_t more = FANS - 1; more; more--)
+        attach("build/nano/fan-modbus.elf");
+    run(MS(200));
+    modbus_raw(with_crc("00 10 00 64 00 02 04 00 01 05 DC")); // 1500 rpm, to all
+    clock_t start = clock();
+    for (sim_time end = rig->now + SECONDS(seconds); rig->now < end;)
+        assert_int_equal(get(R_TARGET), 1500);
+    printf("simulator, %d turning fans on a busy bus: %.1f times real time\n", FANS,
            seconds * CLOCKS_PER_SEC / (double)(clock() - start));
 }

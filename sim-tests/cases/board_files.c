@@ -3,6 +3,7 @@
 
 #include "support/amis.h"
 #include "support/board_file.h"
+#include "support/budgets.h"
 #include "support/master.h"
 #include "support/modbus.h"
 
@@ -159,6 +160,8 @@ TEST(on_the_internal_oscillator_lin_works_and_modbus_is_left_out)
 
 TEST(an_image_that_is_too_big_says_what_to_leave_out_and_the_rest_are_built)
 {
+    if (!sizes_have_budgets())
+        skip(); // fan-modbus would be too big as well
     struct outcome outcome = make_board("full", SMALL_FAN "WITH_KEPT_COMMAND 1; PIN_TACH PIN(B, 0)",
                                         "firmware 'IMAGES=fan-lin fan-modbus'");
     expect_contains(outcome.output, "bytes too big: an atmega88p with BOOTLOADER=none has 8192");

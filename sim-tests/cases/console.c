@@ -62,7 +62,7 @@ TEST(help_lists_every_bus_or_one)
     boot();
     type("help\n");
     text all = screen();
-    EACH(text, command, "\nswan open BAUD [dual] ", "\nlin listen ", "\nmodbus scan ", "\nok\n")
+    EACH(text, command, "\nswan open BAUD [dual]", "\nlin listen", "\nmodbus scan ", "\nok\n")
         expect_contains(all, command);
     text part = ask("help swan");
     assert_true(strstr(part, "swan dump") && !strstr(part, "lin open"));

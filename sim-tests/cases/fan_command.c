@@ -64,7 +64,7 @@ TEST(only_the_bus_ends_a_sleep_whatever_the_phase_of_the_tick)
     EACH(text, image, "nano/fan-lin", "nano/stepper-lin")
         for (uint32_t us = 0; us < 1000; us += rounds(2, 1)) {
             power_up(image);
-            run(MS(20) + US(us));
+            run(MS(80) + US(us)); // a new fan first stores its serial number
             lin_send_sleep();
             const struct trace *enable = probe("lin_en");
             run(MS(12));

@@ -62,6 +62,11 @@ TEST(avrdude_writes_through_a_bootloader_and_the_settings_stay)
     flash_through("mega", "", MEGA_BOOTLOADER);
 }
 
+TEST(avrdude_writes_through_our_own_loader_too)
+{
+    flash_through("nano", "fanwire", "build/nano/loader-modbus.hex");
+}
+
 TEST(avrdude_is_told_the_chip_the_protocol_and_the_rate)
 {
     EACH(refusal, call, {"PORT=p BOOTLOADER=old", "-p m328p -P p -c arduino -b 57600 -D -U"},
@@ -79,7 +84,10 @@ TEST(a_wrong_call_is_refused_with_its_cause)
          {"make flash IMAGE=fan PORT=p", "No image 'fan'; there are fan-lin"},
          {"make flash IMAGE=fan-lin", "Say where the board is"},
          {"make flash IMAGE=fan-lin BOARD=m324pa PORT=p", "name an ISP programmer"},
-         {"make flash IMAGE=fan-lin BOOTLOADER=wiring", "there are optiboot old none"},
+         {"make flash IMAGE=fan-lin BOOTLOADER=wiring", "there are optiboot old none fanwire"},
+         {"make flash IMAGE=bridge BOOTLOADER=fanwire PROGRAMMER=usbasp", "none for bridge"},
+         {"make flash IMAGE=fan-lin BOARD=m168pa BOOTLOADER=fanwire", "fanwire"},
+         {"make SERIAL=0xG1", "SERIAL is a whole number"},
          {"make flash IMAGE=bridge BOARD=m168pa", "does not take bridge: it needs about 30 KB"},
          {"make BOARD=m168pa build/m168pa/fan-imotion.elf", "8 MHz cannot make 115200"},
          {SIM "none.hex", "cannot read none.hex"}, {SIM "Makefile", ":1: not an Intel HEX"},

@@ -5,12 +5,17 @@
 #define NANO "0xff 0xda 0xfd"
 
 // The chip has the fuses `now`, and the user types `answer`.
-static struct outcome make_fuses(text now, text answer, text settings)
+static struct outcome make_with(text now, text answer, text arguments)
 {
     text avrdude = scratch_file("avrdude", format("case $* in *:r:*) printf '%%s\\n' %s;;\n"
                                                   "*) echo wrote \"$@\";; esac\n",
                                                   now));
-    return shell("echo %s | make fuses AVRDUDE='sh %s' %s", answer, avrdude, settings);
+    return shell("echo %s | make AVRDUDE='sh %s' %s", answer, avrdude, arguments);
+}
+
+static struct outcome make_fuses(text now, text answer, text settings)
+{
+    return make_with(now, answer, format("fuses %s", settings));
 }
 
 TEST(each_board_gets_its_fuses_after_they_are_shown)
@@ -24,6 +29,9 @@ TEST(each_board_gets_its_fuses_after_they_are_shown)
          {NANO, "F_CPU=20000000", "D7", "D2", "FC"},
          {"0xff 0xd8 0xfd", "BOARD=mega", "DF", "D0", "FC"},
          {"0x62 0x99 0xff", "BOARD=m324pa OSCILLATOR=crystal", "DF", "97", "FC"},
+         {"0xff 0xde 0xfd", "BOOTLOADER=fanwire", "DF", "D2", "FC"},
+         {"0xff 0xd8 0xfd", "BOARD=mega BOOTLOADER=fanwire", "DF", "D4", "FC"},
+         {"0xff 0x99 0xff", "BOARD=m324pa BOOTLOADER=fanwire", "DF", "92", "FC"},
          {"0x62 0xdf 0xf9", "BOARD=m168pa OSCILLATOR=crystal", "DF", "D5", "F9"}) {
         struct outcome outcome =
             make_fuses(chip.now, "yes", format("PROGRAMMER=usbasp %s", chip.settings));
@@ -34,6 +42,18 @@ TEST(each_board_gets_its_fuses_after_they_are_shown)
                         format("-c usbasp -U efuse:w:0x%s:m -U hfuse:w:0x%s:m -U lfuse:w:0x%s:m",
                                chip.extended, chip.high, chip.low));
     }
+}
+
+// 0xEF is boot lock mode 2, in which no code may write to the boot section.
+TEST(our_loader_goes_in_with_the_image_after_its_fuses_and_before_its_lock)
+{
+    text out = scratch_path("out");
+    text call = format("flash IMAGE=fan-lin BOOTLOADER=fanwire PROGRAMMER=usbasp OUT=%s", out);
+    text output = make_with(NANO, "yes", format("-s %s", call)).output;
+    expect_contains(output, format("lfuse:w:0xDF:m\nwrote -p m328p -c usbasp -U flash:w:%s/fan-lin"
+                                   ".hex:i -U flash:w:%s/loader-lin.hex:i -U lock:w:0xEF:m\n",
+                                   out, out));
+    assert_int_equal(count_of(make_with(NANO, "no", format("-s %s", call)).output, "wrote"), 0);
 }
 
 TEST(a_board_files_chip_clock_and_supply_decide_its_fuses)

@@ -125,8 +125,10 @@ TEST(only_a_real_reset_does_that_and_a_functional_one_too)
 TEST(the_optional_services_get_the_specifications_replies)
 {
     master_power_up(LIN, "nano");
-    EACH(exchange, step, {"01 06 B2 01 FE 7F 01 00", "01 05 F2 00 00 00 0D FF"},
-         {"01 06 B2 01 FE 7F 02 00", ""}, {"01 06 B1 FE 7F 02 00 C1", ""},
+    uint16_t drawn = master_get(R_SERIAL_LOW);
+    assert_string_equal(lin_diagnose("01 06 B2 01 FE 7F 01 00"),
+                        format("01 05 F2 %02X %02X 00 0D FF", drawn & 0xFF, drawn >> 8));
+    EACH(exchange, step, {"01 06 B2 01 FE 7F 02 00", ""}, {"01 06 B1 FE 7F 02 00 C1", ""},
          {"01 06 B1 FE 7F 01 01 C1", ""}, {"01 06 B1 FE 7F 01 00 3C", "01 03 7F B1 31 FF FF FF"},
          {"7F 06 B1 FE 7F 01 00 C1", "01 01 F1 FF FF FF FF FF"},
          {"01 06 B1 FF 7F 00 00 40", "01 01 F1 FF FF FF FF FF"}, {"01 06 B3 00 00 00 00 05", ""},

@@ -120,7 +120,7 @@ TEST(standard_requests_are_checked_for_function_length_address_and_value)
          {"06 00 00 00 01", "86 02"}, {"06 00 64 00 05", "86 03"}, {"06 00 64 00", "86 03"},
          {"10 00 64 00 00 00", "90 03"}, {"10 00 64 00 02 02 00 01", "90 03"},
          {"10 00 64 00 01 02 00", "90 03"}, {"10", "90 03"},
-         {"10 00 6F 00 02 04 00 00 00 00", "90 02"}, {"06 00 D6 FE 70", "06 00 D6 FE 70"},
+         {"10 00 71 00 02 04 00 00 00 00", "90 02"}, {"06 00 D6 FE 70", "06 00 D6 FE 70"},
          {"06 00 D6 FE 6F", "86 03"}, {"08 00 00 A5 37 01", "08 00 00 A5 37 01"},
          {"08 00 03 00 00", "88 01"}, {"08 00 0B 00 01", "88 03"}, {"2B 0D 01 00", "AB 01"},
          {"2B 0E 05 00", "AB 03"}, {"2B 0E 04 03", "AB 02"},
@@ -135,7 +135,7 @@ TEST(a_refused_block_write_changes_nothing)
     boot();
     assert_string_equal(modbus_ask("10 00 C9 00 04 08 01 F4 07 D0 00 64 00 09"), "90 03");
     assert_string_equal(modbus_ask("03 00 C9 00 04"), "03 08 00 00 4E 20 00 00 00 02");
-    assert_int_equal(eeprom_write_count(board->chip), 0);
+    assert_int_equal(eeprom_write_count(board->chip), SERIAL_RECORD_WRITES);
 }
 
 TEST(the_diagnostic_counters_count)

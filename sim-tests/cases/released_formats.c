@@ -47,7 +47,9 @@ TEST(format_0x11_opens_whole_on_each_bus_and_goes_on_being_saved)
         modbus.format = (struct serial_format){19200, PARITY_ODD, 1};
         boot_with(setup.fixture, setup.address);
         expect_the_written_settings();
-        assert_int_equal(eeprom_write_count(board->chip), 0);
+        bool draws_a_number = setup.bus != IMOTION && strcmp(setup.board, "nano") == 0;
+        assert_int_equal(eeprom_write_count(board->chip),
+                         draws_a_number ? SERIAL_RECORD_WRITES : 0);
         EACH(uint16_t, duty, 1, 2, 3, 4, 5, 6, 0) {
             master_put(R_STOP_DUTY, duty);
             master_await_saved();

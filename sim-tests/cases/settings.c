@@ -157,6 +157,7 @@ TEST(the_control_block_can_be_written_back_as_it_was_read)
 TEST(boots_speeds_and_unchanged_settings_write_nothing)
 {
     modbus_power_up("nano/fan-modbus");
+    run(MS(100));
     for (uint32_t boot = rounds(50, 1000); boot; boot--)
         power_cycle();
     for (uint16_t rpm = 1000; rpm < 1100; rpm++) {
@@ -164,7 +165,7 @@ TEST(boots_speeds_and_unchanged_settings_write_nothing)
         put(R_MOST_RPM, 20000);
         run(MS(30));
     }
-    assert_int_equal(eeprom_write_count(board->chip), 0);
+    assert_int_equal(eeprom_write_count(board->chip), SERIAL_RECORD_WRITES);
 }
 
 TEST(a_factory_reset_works_by_register_and_by_pin)

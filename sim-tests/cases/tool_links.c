@@ -97,7 +97,7 @@ TEST(a_link_that_is_lost_in_a_tune_leaves_the_fan_as_it_was)
     expect_refusal(lost, 1, "the link is lost");
     assert_int_equal(get(R_DUTY), 10000);
     run(SECONDS(3));
-    assert_true(get(R_DUTY) == 3000 && eeprom_write_count(board->chip) == 0);
+    assert_true(get(R_DUTY) == 3000 && eeprom_write_count(board->chip) == SERIAL_RECORD_WRITES);
 }
 
 TEST(a_setting_that_the_board_refuses_puts_the_others_back)
@@ -130,14 +130,42 @@ TEST(no_answer_names_the_likely_causes)
     expect_refusal(tool("--via imotion status"), 1, "each TX go to the other's RX");
 }
 
-TEST(it_works_with_the_released_firmware)
+static void build_the_release(void)
 {
     if (shell("git cat-file -e " RELEASE).status != 0)
         skip();
-    text old = scratch_path("released"), file = scratch_path("settings.txt");
+    text old = scratch_path("released");
     shell_ok("mkdir -p %s && git archive " RELEASE " | tar -x -C %s && make -C %s "
              "build/nano/fan-modbus.elf",
              old, old, old);
+}
+
+TEST(a_released_fan_ignores_the_scan_and_is_found_by_its_address)
+{
+    build_the_release();
+    modbus_power_up("scratch/tool_links/released/build/nano/fan-modbus");
+    put(R_MODBUS_ADDRESS, 2);
+    modbus.address = 2;
+    await_saved();
+    EACH(text, scan, "FD 46 01 13 90", "FD 46 02 53 91")
+        assert_string_equal(modbus_raw(scan), "");
+    assert_true(eeprom_save(board->chip, scratch_path("eeprom")));
+
+    device_start(format("%s/build/nano/fan-modbus.elf --eeprom %s --attach fan-modbus --attach "
+                        "fan-modbus --pace 3",
+                        scratch_path("released"), scratch_path("eeprom")));
+    tool_ok("address all");
+    text found = tool_ok("scan 1 3");
+    EACH(text, line, "--unit 1 --baud 9600 --parity even  # 0x0D00",
+         "--unit 2 --baud 9600 --parity even  # fan-modbus, fanwire 0.1.0\n",
+         "--unit 3 --baud 9600 --parity even  # 0x0D00")
+        expect_contains(found, line);
+}
+
+TEST(it_works_with_the_released_firmware)
+{
+    build_the_release();
+    text file = scratch_path("settings.txt");
     modbus_power_up("nano/fan-modbus");
     put(R_MOST_RPM, 2400);
     relayed_ok("dump");

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "fuzz/fuzz.h"
+#include "proto/modbus/by_serial.h"
 #include "proto/modbus/diagnostics.h"
 #include "proto/modbus/longwell.h"
 #include "proto/modbus/master.h"
@@ -154,6 +155,27 @@ void fuzz_modbus_tolerance(void)
     REQUIRE(modbus_tolerance_accept(&tolerance, &slave));
     REQUIRE(slave.length == 6 && memcmp(slave.frame, request, 6) == 0);
     serve(&slave);
+}
+
+// Only a request with our number is unwrapped, and a reply of any length fits the frame again.
+void fuzz_modbus_by_serial(void)
+{
+    static const uint8_t ours[] = {0xFD, 0x46, 0x08, 0x0D, 0x00, 0x12, 0x34};
+    struct modbus_slave slave = {.address = 1};
+    uint8_t length = take_byte() % 253 + 2, sent[MODBUS_MOST_FRAME_BYTES] = {0};
+    memcpy(sent, ours, sizeof ours);
+    sent[1 + take_byte() % 6] ^= take_byte();
+    take_bytes(sent + sizeof ours, 8);
+    memcpy(slave.frame, sent, slave.length = length);
+    bool is_ours = length > sizeof ours && memcmp(sent, ours, sizeof ours) == 0;
+    REQUIRE((by_serial_unwrap(&slave, 0x0D001234) == BY_SERIAL_IS_OURS) == is_ours);
+    if (!is_ours)
+        return;
+    REQUIRE(slave.length == length - 6 && memcmp(slave.frame + 1, sent + 7, length - 7u) == 0);
+    slave.length = length = take_byte() % 252 + 3;
+    by_serial_wrap(&slave, 0x0D001234);
+    REQUIRE(slave.frame[2] == 0x09 && memcmp(slave.frame + 3, ours + 3, 4) == 0);
+    REQUIRE(length <= 248 ? slave.length == length + 6 : slave.frame[7] & 0x80);
 }
 
 void fuzz_modbus_master(void)

@@ -61,6 +61,17 @@ text ask(text pattern, ...)
     return format("%.*s", (int32_t)(total - echo - 3), all + echo + 1);
 }
 
+text ask_promptly(text line)
+{
+    type(format("%s\r", line));
+    for (sim_time limit = rig->now + SECONDS(10);
+         length < 3 || memcmp(printed + length - 3, "\n> ", 3) != 0; assert_true(rig->now < limit))
+        run(US(200));
+    printed[length] = '\0';
+    length = 0;
+    return printed + strlen(line) + 1;
+}
+
 void check_error(text answer, text cause, text file, int32_t line)
 {
     text error = strstr(answer, "error: ");

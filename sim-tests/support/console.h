@@ -16,6 +16,8 @@ void type(text characters);
 text screen(void);
 // Types a line, and returns its answer without the echo and the prompt.
 text ask(text pattern, ...) __attribute__((format(printf, 1, 2)));
+// The same, but it goes on as soon as the prompt is back, as a program does.
+text ask_promptly(text line);
 
 #define expect_ok(...) assert_string_equal(ask(__VA_ARGS__), "ok\n")
 #define expect_error(command, cause) check_error(ask("%s", command), cause, __FILE__, __LINE__)

@@ -13,11 +13,11 @@ FUZZED_SOURCES := $(PROTO_SOURCES) firmware/store.c firmware/fan/settings.c \
     firmware/fan/registers.c firmware/swan_slave/frames.c $(wildcard firmware/bridge/*_commands.c) \
     $(addprefix firmware/bridge/,console.c args.c say.c text.c amis_bus.c exchange.c pa_packets.c \
         lin_request.c) \
-    sim-tests/rig/vcd_reader.c
+    $(addprefix firmware/loader/,crc.c image.c update.c modbus.c lin.c) sim-tests/rig/vcd_reader.c
 FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/%.o,$(FUZZED_SOURCES) $(wildcard sim-tests/fuzz/*.c))
 
 FUZZ_DEFINES = -Isim-tests/fuzz/stubs $(HOST_DEFINES) -DEEPROM_BYTES=1024 -DBOARD_NAME='"host"' \
-               -DVERSION_TEXT='"$(VERSION)"'
+               -DVERSION_TEXT='"$(VERSION)"' -DIMAGE_CODE=0x1234
 FUZZ_FLAGS = $(FUZZ_DEFINES) $(WARNINGS) -gline-tables-only $(SANITIZE) \
              -fprofile-instr-generate -fcoverage-mapping
 
@@ -29,7 +29,11 @@ $(FUZZ)/settings: FORCE
 
 $(FUZZ)/%.o: %.c $(FUZZ)/settings
 	@mkdir -p $(@D)
-	$(Q)clang $(FUZZ_FLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
+	$(Q)clang $(FUZZ_FLAGS) $(FUZZ_GUIDANCE) $(RENAMES) -MMD -MP -c $< -o $@
+
+# Both of the loader's buses, and the bridge, go into one program.
+$(FUZZ)/firmware/loader/%.o: RENAMES = $(foreach name,bus_factory_route bus_open bus_serve, \
+                                         -D$(name)=loader_$(basename $(@F))_$(name))
 
 # Dropping unused sections leaves out the part of rig.c that needs the chips.
 $(FUZZ)/rig.o: sim-tests/rig/rig.c sim-tests/rig/rig.h $(FUZZ)/settings

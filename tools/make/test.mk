@@ -31,7 +31,7 @@ board_of = $(firstword $(subst -, ,$1))
 .PHONY: test-programs
 test-programs: $(TESTS) $(SIM) $(TOOL) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
                $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example \
-               small-profile one-more-setting pump-example
+               small-profile one-more-setting pump-example given-serial
 
 small-profile: FORCE
 	+@$(call variant,variants/m168pa-example,fan-lin,BOARD=m168pa \
@@ -45,6 +45,10 @@ $(GROWN)/firmware/fan/registers.def: firmware/fan/registers.def docs/extending.m
 
 one-more-setting: $(GROWN)/firmware/fan/registers.def FORCE
 	+@$(call variant,variants/grown,fan-lin,BOARD=m168pa AVR_CC='$(AVR_CC) -I$(GROWN)')
+
+# The number in the example of Wiren Board's scan.
+given-serial: FORCE
+	+@$(call variant,variants/serial,fan-modbus,SERIAL=0x0001EB37)
 
 pump-example: FORCE
 	+@$(call variant,lin-pump,fan-lin,BOARD=firmware/examples/lin-pump.h)

@@ -1,0 +1,224 @@
+// fanwire's loader on the real images: how it starts them, and what it takes and refuses.
+#include <sim_avr.h>
+#include <string.h>
+
+#include "support/console.h"
+#include "support/loaders.h"
+
+enum { POWER_ON = 1, RESET_PIN = 2, WATCHDOG_RESET = 8, ROOM_ON_A_NANO = 30464 };
+
+static double ms_until_the_image_runs(double most_ms)
+{
+    sim_time start = rig->now;
+    do
+        run(US(100));
+    while (chip_is_in_bootloader(unit->chip) && rig->now < start + MS(most_ms));
+    return IN_MS(rig->now - start);
+}
+
+static uint16_t whole_image_bytes(void)
+{
+    return (uint16_t)((unit->chip->image->flash_size / 256 + 2) * 256);
+}
+
+static void keep_the_bus_busy(double seconds)
+{
+    while (modbus.request_end < rig->now + SECONDS(seconds))
+        modbus_queue(with_crc("81 41 00 30 20"));
+}
+
+static void expect_full_speed(void)
+{
+    const struct trace *pwm = trace_new(unit->pwm);
+    run(MS(20));
+    assert_true(trace_duty(pwm, rig->now - MS(20), rig->now) == 1);
+}
+
+TEST(a_whole_image_starts_within_10_ms_on_a_busy_bus_and_learns_the_cause)
+{
+    EACH(text, name, "nano", "m324pa", "mega") {
+        unit_power_up(name, "modbus");
+        unit_set_power(false);
+        keep_the_bus_busy(0.2);
+        run(MS(5));
+        unit_set_power(true);
+        expect_between(ms_until_the_image_runs(20), 0, 10);
+        run(MS(300));
+        assert_int_equal(get(R_RESET_CAUSE), POWER_ON);
+        assert_int_equal(get(R_HAS_LOADER), 1);
+    }
+}
+
+TEST(after_a_watchdog_reset_the_fan_goes_on_with_its_command)
+{
+    unit_power_up("nano", "modbus");
+    command_fan(MODE_RPM, 1800);
+    run(MS(100));
+    // The image hangs with its interrupts off: rjmp to itself.
+    avr_t *avr = board->chip->avr;
+    uint8_t kept[2];
+    while (board->chip->state != CHIP_RUNNING)
+        run(US(7));
+    uint8_t *code = avr->flash + avr->pc;
+    memcpy(kept, code, 2);
+    memcpy(code, "\xFF\xCF", 2);
+    avr->sreg[S_I] = 0;
+    while (!board->chip->watchdog_resets)
+        rig_run(rig, US(100));
+    memcpy(code, kept, 2);
+    expect_violation(0, "watchdog reset");
+    expect_between(ms_until_the_image_runs(20), 0, 10);
+    run(SECONDS(1));
+    assert_int_equal(get(R_RESET_CAUSE), WATCHDOG_RESET);
+    assert_int_equal(get(R_SET_RPM), 1800);
+}
+
+TEST(after_the_reset_pin_it_waits_for_avrdude_but_not_for_a_master)
+{
+    unit_power_up("nano", "modbus");
+    chip_press_reset(board->chip);
+    expect_between(ms_until_the_image_runs(2000), 900, 1100);
+    run(MS(100));
+    assert_int_equal(get(R_RESET_CAUSE), RESET_PIN);
+
+    chip_press_reset(board->chip);
+    keep_the_bus_busy(3);
+    expect_between(ms_until_the_image_runs(2000), 0, 10);
+}
+
+TEST(an_update_keeps_the_settings_and_the_serial_number)
+{
+    typedef struct {
+        text board_name, bus;
+    } row;
+    EACH(row, on, {"nano", "modbus"}, {"nano", "lin"}, {"mega", "modbus"}, {"m324pa", "lin"},
+         {"mega", "lin"}, {"m324pa", "modbus"}) {
+        if (is_left_to_soak())
+            continue;
+        unit_power_up(on.board_name, on.bus);
+        if (unit == board) {
+            modbus_hurry(6, 57600);
+            host_line.rtu.character_s /= 6;
+        }
+        assert_true(unit_takes(R_LEAST_RPM, 777));
+        run(SECONDS(1));
+        uint16_t serial_low = unit_get(R_SERIAL_LOW);
+        struct transfer_image image = unit_image(whole_image_bytes(), 1);
+        unit_enter_loader();
+        expect_full_speed();
+        assert_null(transfer_run(&unit_port, &image));
+        assert_true(unit_holds(&image));
+        run(MS(150));
+        assert_int_equal(unit_get(R_LEAST_RPM), 777);
+        assert_int_equal(unit_get(R_SERIAL_LOW), serial_low);
+        assert_int_equal(unit_get(R_PAST_CAUSES) & WATCHDOG, 0);
+    }
+}
+
+TEST(its_modbus_frames_are_the_manuals)
+{
+    unit_power_up("nano", "modbus");
+    text code = format("%02X %02X", get(R_IMAGE_CODE) >> 8, get(R_IMAGE_CODE) & 0xFF);
+    char ours[8];
+    strcpy(ours, code);
+    assert_string_equal(modbus_ask("41 00"), "C1 01");
+    unit_enter_loader();
+    assert_string_equal(modbus_ask("03 00 00 00 01"), "83 06");
+    typedef struct {
+        text request, result;
+    } row;
+    EACH(row, exchange, {"41 00", "00"}, {"41", "01"}, {"41 07 00 00", "01"}, {"41 03 12 34", "04"},
+         {"41 01 @ 77 01", "03"}, {"41 01 @ 00 00", "01"}, {"41 01 @", "01"},
+         {"41 01 00 00 01 00", "02"}, {"41 01 @ 01 00", "00"}, {"41 02 00 00 11", "01"},
+         {"41 03 12 34", "05"}) {
+        text at = strchr(exchange.request, '@');
+        text request = at ? format("41 01 %s%s", ours, at + 1) : exchange.request;
+        assert_string_equal(modbus_ask(request), format("41 %s %s", exchange.result, ours));
+    }
+    EACH(text, not_ours, "82 41 00", "00 41 00", "81 C1 01")
+        assert_string_equal(modbus_raw(with_crc(not_ours)), "");
+    assert_string_equal(modbus_raw("81 41 00 00 00"), "");
+}
+
+TEST(a_wrong_image_is_refused_with_nothing_erased_and_the_old_one_runs_again)
+{
+    EACH(text, bus, LOADER_BUSES) {
+        unit_power_up("nano", bus);
+        struct transfer_image old = unit_image(20224, 0), other = old, large = old;
+        other.code ^= 1;
+        large.length = ROOM_ON_A_NANO + 256;
+        unit_enter_loader();
+        expect_contains(transfer_run(&unit_port, &other), "for another board");
+        expect_contains(transfer_run(&unit_port, &large), "too big");
+        assert_true(unit_holds(&old));
+        expect_between(ms_until_the_image_runs(6000), 3500, 4500);
+        run(MS(150));
+        assert_int_equal(unit_get(R_HAS_LOADER), 1);
+    }
+}
+
+TEST(no_block_reaches_the_loader_or_its_mark)
+{
+    unit_power_up("nano", "modbus");
+    modbus_hurry(7, 117647);
+    await_saved();
+    uint16_t code = get(R_IMAGE_CODE);
+    static uint8_t before[0x8000 - ROOM_ON_A_NANO];
+    unit_enter_loader();
+    expect_contains(modbus_ask(format("41 01 %02X %02X 77 00", code >> 8, code & 0xFF)), "41 00");
+    memcpy(before, board->chip->avr->flash + ROOM_ON_A_NANO, sizeof before);
+    EACH(uint16_t, address, 0x7700, 0x7780, 0x7800, 0x7F80, 0x8000, 0xF800, 0xFF80, 0x76C0,
+         0x7680) {
+        text request = format("41 02 %02X %02X %s", address >> 8, address & 0xFF,
+                              hex_text((uint8_t[128]){0}, 128));
+        expect_contains(modbus_ask(request), address == 0x7680 ? "41 00" : "41 01");
+    }
+    assert_memory_equal(before, board->chip->avr->flash + ROOM_ON_A_NANO, sizeof before);
+}
+
+TEST(the_lock_holds_until_the_factory_pin_is_used)
+{
+    unit_power_up("nano", "modbus");
+    put(R_UPDATE_LOCK, 1);
+    put(R_FACTORY_RESET, 4321);
+    await_saved();
+    run(MS(100));
+    power_cycle();
+    assert_false(unit_takes(R_UPDATE_LOCK, 0));
+    assert_false(unit_takes(R_UPDATE, 4321));
+    assert_int_equal(get(R_UPDATE_LOCK), 1);
+
+    set("factory=0");
+    run(SECONDS(6));
+    set("factory=1");
+    await_saved();
+    run(MS(100));
+    power_cycle();
+    unit_enter_loader();
+}
+
+TEST(an_image_with_no_loader_or_another_buss_stays_where_it_is)
+{
+    EACH(text, loader, NULL, "build/nano/loader-lin.hex") {
+        modbus_power_up("nano/fan-modbus");
+        if (loader)
+            assert_true(chip_load_bootloader(board->chip, loader));
+        power_cycle();
+        assert_int_equal(get(R_HAS_LOADER), 0);
+        assert_string_equal(modbus_ask("06 00 71 10 E1"), "86 03");
+    }
+}
+
+TEST(a_chip_with_no_image_waits_at_the_factory_address)
+{
+    unit_power_up("nano", "modbus");
+    struct transfer_image image = unit_image(512, 0);
+    unit_set_power(false);
+    memset(board->chip->avr->flash, 0xFF, ROOM_ON_A_NANO);
+    unit_set_power(true);
+    run(SECONDS(5));
+    expect_full_speed();
+    uint16_t code = 0;
+    assert_true(transfer_greet(&unit_port, &code));
+    assert_int_equal(code, image.code);
+}
