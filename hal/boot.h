@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
 // How to reach a unit that is in its loader.
 struct boot_route {
     uint8_t address;
@@ -18,7 +20,11 @@ struct boot_route {
 // The loader ends with this word, and then the code of the images that it takes.
 #define BOOT_SIGNATURE 0x7766u
 
+C_LINKAGE_BEGIN
+
 // For an image: whether a loader is there, and takes images with this code.
 bool boot_has_loader(uint16_t image_code);
 // Stops everything and enters it, at this address and port A's rate and format.
 __attribute__((noreturn)) void boot_enter_loader(uint8_t address);
+
+C_LINKAGE_END

@@ -5,9 +5,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hal/linkage.h"
+
 #define POLLED_TICKS_PER_MS (F_CPU / 8000)
 #define POLLED_LONGEST_TICKS 60000u
 #define POLLED_LAPS_PER_S (F_CPU / 8 / 65536)
+
+C_LINKAGE_BEGIN
 
 // A bit lasts `divisor` ticks. `format` is the USART's own bits.
 void polled_port_open(uint16_t divisor, uint8_t format);
@@ -24,3 +28,5 @@ void polled_port_send(const uint8_t *bytes, uint8_t count);
 bool polled_port_await_sync(void);
 // Whether the timer has begun a new lap since the last call.
 bool polled_port_has_lapped(void);
+
+C_LINKAGE_END

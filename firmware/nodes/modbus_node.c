@@ -174,7 +174,7 @@ void modbus_node_poll(void)
 {
     static bool settled;
     if (modbus_port_poll()) {
-        if (!MODBUS_SERVES_SCAN || modbus_slave.frame[MODBUS_AT_ADDRESS] != BY_SERIAL_ADDRESS) {
+        if (!modbus_is_by_serial(modbus_slave.frame[MODBUS_AT_ADDRESS])) {
             serve();
             modbus_port_reply();
         } else if (serve_by_serial()) {

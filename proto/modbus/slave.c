@@ -63,10 +63,11 @@ bool modbus_slave_accept(struct modbus_slave *slave)
     }
     modbus_count(MODBUS_SEEN);
     // An exception is the reply of a unit that shares our address. Answering it would never end.
-    if (!modbus_slave_is_meant(slave, address) ||
+    if ((address != slave->address && address != MODBUS_BROADCAST &&
+         !modbus_is_by_serial(address)) ||
         slave->frame[MODBUS_AT_FUNCTION] & MODBUS_EXCEPTION_FLAG)
         return go_idle(slave);
-    if (!MODBUS_SERVES_SCAN || address != BY_SERIAL_ADDRESS)
+    if (!modbus_is_by_serial(address))
         modbus_count(MODBUS_OURS);
     slave->length -= MODBUS_CRC_BYTES;
     return true;

@@ -61,10 +61,9 @@ void modbus_slave_set_timing(struct modbus_slave *slave, uint16_t ticks_per_ms, 
 // For interrupt context. True if this byte may have completed a frame.
 bool modbus_slave_receive(struct modbus_slave *slave, uint8_t byte, bool damaged, uint32_t now);
 
-static inline bool modbus_slave_is_meant(const struct modbus_slave *slave, uint8_t address)
+static inline bool modbus_is_by_serial(uint8_t address)
 {
-    return address == slave->address || address == MODBUS_BROADCAST ||
-           (MODBUS_SERVES_SCAN && address == BY_SERIAL_ADDRESS);
+    return MODBUS_SERVES_SCAN && address == BY_SERIAL_ADDRESS;
 }
 
 // A frame with our address that begins while our reply waits is the reply of a unit that shares the

@@ -21,7 +21,7 @@ static bool begins_with_glitch(const struct modbus_tolerance *tolerance,
 // A CRC fits by chance now and then, and always when its last byte is 0 and is still to come.
 static bool is_long_enough(const uint8_t *request, uint16_t length)
 {
-    if (MODBUS_SERVES_SCAN && request[MODBUS_AT_ADDRESS] == BY_SERIAL_ADDRESS) {
+    if (modbus_is_by_serial(request[MODBUS_AT_ADDRESS])) {
         if (length < BY_SERIAL_EXTRA_BYTES + SHORTEST_FRAME)
             return request[BY_SERIAL_AT_COMMAND] < BY_SERIAL_FOUND;
         if (request[BY_SERIAL_AT_COMMAND] != BY_SERIAL_REQUEST)
@@ -48,7 +48,7 @@ static bool end_frame(struct modbus_tolerance *tolerance, struct modbus_slave *s
     uint8_t address = frame[MODBUS_AT_ADDRESS];
     if (length < SHORTEST_FRAME)
         return false;
-    if (!modbus_slave_is_meant(slave, address)) {
+    if (address != slave->address && address != MODBUS_BROADCAST && !modbus_is_by_serial(address)) {
         modbus_count(MODBUS_SEEN);
         slave->state = MODBUS_IDLE;
         return false;

@@ -71,7 +71,7 @@ TEST(every_command_works_over_each_bus)
         tool_await(via[0] == 'm'   ? "scan 127 130"
                    : via[0] == 'l' ? "scan 1 3"
                                    : "scan",
-                   "# fanwire " FANWIRE_VERSION);
+                   "fanwire " FANWIRE_VERSION);
         expect_a_tune_that_is_cut_short_to_leave_no_trace();
     }
 }
@@ -128,5 +128,5 @@ TEST(bus_settings_go_last_and_the_tool_goes_along)
     device_start("fan-modbus --pty-strict");
     expect_contains(tool_ok("load %s", file), "with --unit 7 --baud 14400 --parity odd\n");
     expect_refusal(tool("--unit 7 --baud 14400 status"), 1, "`fanwire scan` tries them");
-    tool_await("scan 7 7", "--unit 7 --baud 14400 --parity odd  # fanwire");
+    tool_await("scan 7 7", "--unit 7 --baud 14400 --parity odd  # 0x0D00");
 }

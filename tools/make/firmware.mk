@@ -87,7 +87,8 @@ flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
                    -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,fan-modbus) \
                    $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))
 flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
-flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -DLOADS_QUICKLY=1 -DTIMES_INPUT=1 \
+flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -fno-tree-sink -fno-if-conversion \
+                  -mstrict-X -DLOADS_QUICKLY=1 -DTIMES_INPUT=1 \
                   $(if $(IS_GCC_5),,-freorder-blocks-algorithm=stc)
 flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 
