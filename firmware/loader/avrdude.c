@@ -47,6 +47,19 @@ static uint8_t argument_bytes(uint8_t command)
                                                            : 0;
 }
 
+static bool take_rest_of(uint8_t command, uint8_t *bytes)
+{
+    if (!take_bytes(bytes, argument_bytes(command)))
+        return false;
+    // There is no way to the EEPROM here, and avrdude moves the flash in whole pages.
+    if ((command == WRITE_PAGE || command == READ_PAGE) &&
+        (bytes[1] != FLASH_PAGE_BYTES % 256 || bytes[2] != 'F'))
+        return false;
+    if (command == WRITE_PAGE && !take_bytes(bytes, FLASH_PAGE_BYTES))
+        return false;
+    return next_byte() == END_OF_COMMAND;
+}
+
 void avrdude_serve(void)
 {
     uint8_t *bytes = image.page, command = (uint8_t)next_byte();
@@ -54,16 +67,7 @@ void avrdude_serve(void)
     bool has_written = false;
     if (command != GET_SYNC)
         return;
-    for (; take_bytes(bytes, argument_bytes(command)); command = (uint8_t)next_byte()) {
-        // There is no way to the EEPROM here, and avrdude moves the flash in whole pages.
-        if ((command == WRITE_PAGE || command == READ_PAGE) &&
-            (bytes[1] != FLASH_PAGE_BYTES % 256 || bytes[2] != 'F'))
-            return;
-        if (command == WRITE_PAGE && !take_bytes(bytes, FLASH_PAGE_BYTES))
-            return;
-        if (next_byte() != END_OF_COMMAND)
-            return;
-
+    for (; take_rest_of(command, bytes); command = (uint8_t)next_byte()) {
         uint8_t verdict = OK;
         polled_port_put(IN_SYNC);
         if (command == GET_PARAMETER || command == UNIVERSAL) {

@@ -76,10 +76,10 @@ TEST(so_does_one_whose_known_settings_are_another_fans)
         double known_top_rpm = bench.fan.max_rpm;
         fan_init(&bench.fan);
         make_odd_fan(&bench.fan);
-        double scale = known_top_rpm * random_share(0.7, 1.4) / bench.fan.max_rpm;
-        bench.fan.max_rpm *= scale;
-        bench.fan.floor_rpm *= scale;
-        bench.fan.wind_rpm *= scale;
+        double factor = known_top_rpm * random_share(0.7, 1.4) / bench.fan.max_rpm;
+        bench.fan.max_rpm *= factor;
+        bench.fan.floor_rpm *= factor;
+        bench.fan.wind_rpm *= factor;
         expect_it_to_come_to_rest(0.05);
     }
 }

@@ -84,8 +84,9 @@ enum link_result bridge_ask(const char *command, double timeout_s, const char **
 static bool greet(void)
 {
     uint8_t old[MOST_ANSWER_BYTES];
-    if (write(port, CONTROL_C, 1) == 1)
-        serial_read(old, sizeof old, 0.03, 0.03);
+    if (write(port, CONTROL_C, 1) != 1)
+        return false;
+    serial_read(old, sizeof old, 0.03, 0.03);
     return bridge_ask("echo off", GREETING_S, NULL) == LINK_OK &&
            bridge_ask("version", GREETING_S, NULL) == LINK_OK && strstr(answer, "fanwire bridge");
 }
@@ -127,9 +128,9 @@ static enum link_result read_block(uint16_t address, uint8_t count, uint16_t *va
         char command[40];
         uint16_t echo;
         if (route.via == VIA_LIN)
-            snprintf(command, sizeof command, "lin get %u %u", route.unit, address + i);
+            snprintf(command, sizeof command, "lin get %d %d", route.unit, address + i);
         else
-            snprintf(command, sizeof command, "imotion reg %u", address + i);
+            snprintf(command, sizeof command, "imotion reg %d", address + i);
         enum link_result result = bridge_ask(command, COMMAND_S, NULL);
         if (result != LINK_OK)
             return result;
@@ -148,10 +149,10 @@ static enum link_result write_block(uint16_t address, uint8_t count, const uint1
     for (uint8_t i = 0; i < count; i++) {
         char command[40];
         if (route.via == VIA_LIN)
-            snprintf(command, sizeof command, "lin set %u %u %u", route.unit, address + i,
+            snprintf(command, sizeof command, "lin set %d %d %d", route.unit, address + i,
                      values[i]);
         else
-            snprintf(command, sizeof command, "imotion reg %u %u", address + i, values[i]);
+            snprintf(command, sizeof command, "imotion reg %d %d", address + i, values[i]);
         enum link_result result = bridge_ask(command, COMMAND_S, NULL);
         if (result == LINK_NO_REGISTER && read_block(address + i, 1, &(uint16_t){0}) == LINK_OK)
             return LINK_REFUSED;

@@ -9,7 +9,7 @@ enum exit_status { EXIT_REFUSED = 1, EXIT_WRONG_CALL = 2, EXIT_INTERRUPTED = 130
 #define PRINTS(index) __attribute__((format(printf, index, (index) + 1)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-_Noreturn void fail(enum exit_status status, const char *format, ...) PRINTS(2);
+__attribute__((noreturn)) void fail(enum exit_status status, const char *format, ...) PRINTS(2);
 void warn(const char *format, ...) PRINTS(1);
 // Formatted text, which lasts until the tool ends.
 char *text_of(const char *format, ...) PRINTS(1);

@@ -39,6 +39,6 @@ extern const struct link longwell_link;
 // bridge_link.c: LIN and iMOTION, through the bridge's console.
 extern const struct link bridge_link;
 // Runs a console command, and returns the lines before its `ok`. An error's line is the last.
-enum link_result bridge_ask(const char *command, double timeout_s, const char **answer);
+enum link_result bridge_ask(const char *command, double timeout_s, const char **lines);
 // The cause that the bridge last gave.
 const char *bridge_last_error(void);

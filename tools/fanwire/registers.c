@@ -30,7 +30,7 @@ static void print_values(const struct snapshot *snapshot, const uint8_t *indexes
 void command_get(const struct options *options)
 {
     struct snapshot snapshot = {0};
-    uint8_t indexes[REGISTER_COUNT];
+    uint8_t indexes[REGISTER_COUNT] = {0};
     size_t count = 0;
     for (int32_t i = 1; i < options->word_count; i++) {
         const char *name = text_simplify(options->words[i]);
@@ -50,7 +50,7 @@ void command_get(const struct options *options)
 void command_dump(const struct options *options)
 {
     struct snapshot snapshot = {0};
-    uint8_t indexes[REGISTER_COUNT];
+    uint8_t indexes[REGISTER_COUNT] = {0};
     size_t count = 0;
     remote_connect(&options->route);
     if (remote_is_longwell())

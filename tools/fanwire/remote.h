@@ -19,15 +19,15 @@ bool snapshot_has_sensor(const struct snapshot *snapshot);
 // 0 if the fan has none.
 uint32_t snapshot_serial(const struct snapshot *snapshot);
 
-void remote_connect(const struct route *route);
+void remote_connect(const struct route *wanted);
 // The same, but returns false in place of an exit if the unit waits in its loader.
 bool remote_connect_or_find_loader(const struct route *route);
 // The way to its loader, with no `show` yet.
 struct transfer_port remote_loader_port(void);
 // The image that a fan on that bus runs.
-const char *remote_image_name(const struct route *route);
+const char *remote_image_name(const struct route *of);
 // Asks once what is there, and leaves the link to it open.
-enum remote_kind remote_identify(const struct route *route);
+enum remote_kind remote_identify(const struct route *wanted);
 const char *remote_name(void); // "fanwire 0.1.0" or "a Longwell fan"
 bool remote_is_longwell(void);
 const struct route *remote_route(void);

@@ -120,7 +120,7 @@ static uint8_t store_settings(struct changes changes)
     for (uint8_t index = FIRST_SETTING; index < REGISTER_COUNT; index++)
         count += differs(&changes, &old, index);
     write_settings(&changes, &old);
-    if (memchr(&changes.is_given[FIRST_SETTING], true, SETTING_COUNT))
+    if (memchr(&changes.is_given[FIRST_SETTING], 1, SETTING_COUNT))
         await_saved();
     if (count)
         read_settings(&new, &changes);

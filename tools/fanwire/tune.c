@@ -86,7 +86,7 @@ static void print_findings(const struct sweep_findings *found)
 {
     puts("duty     rpm");
     for (uint8_t point = SWEEP_POINTS; point; point--)
-        printf("%3u %%  %5u\n", point * SWEEP_POINT_PERCENT, found->rpm_at[point - 1]);
+        printf("%3d %%  %5u\n", point * SWEEP_POINT_PERCENT, found->rpm_at[point - 1]);
     printf("  0 %%  %5u\n\n", found->rpm_at_zero);
     if (found->rpm_at_zero > 0.9 * found->rpm_at[SWEEP_POINTS - 1])
         puts("At 0 % it runs flat out. To stop it, set stop_cuts_supply; or set stop_duty to 5.");

@@ -65,8 +65,10 @@ static double misfit_of(const struct sweep_findings *found, const struct sweep_r
     double sum = 0, time_s = 0, end_s = 4 * (response->lag_s + response->dead_s);
     twin_start(&twin, found, habits, response->from_percent);
     for (size_t i = 0; i < response->count && time_s < end_s; i++) {
-        for (; time_s < response->readings[i].time_s; time_s += TWIN_STEP_S)
+        while (time_s < response->readings[i].time_s) {
             twin_step(&twin, response->to_percent);
+            time_s += TWIN_STEP_S;
+        }
         sum += pow(twin.reading_rpm - response->readings[i].rpm, 2);
     }
     return sum;

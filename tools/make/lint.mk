@@ -10,9 +10,10 @@ PYTHON_FILES = $(call find_files,decoders $(SOURCE_FOLDERS),*.py)
 HOST_SOURCES = $(call find_files,proto sim-tests/rig sim-tests/parts sim-tests/boards sim-tests/cli \
                  sim-tests/figures tools,*.c)
 LINTED_BOARDS := nano m324pa mega m168pa
-# These two refuse to compile for a board that cannot take their image.
+# These refuse to compile for a board that cannot take their image.
 UNFIT_SOURCES = $(if $(unfit_fan-imotion),$(wildcard firmware/*/imotion_node.c)) \
-                $(if $(unfit_fan-swan),firmware/swan_slave/window.c)
+                $(if $(unfit_fan-swan),firmware/swan_slave/window.c) \
+                $(if $(has_SERIAL_NUMBER),,firmware/fan/unit.c)
 # A board without their parts takes these in place of others.
 STAND_INS := firmware/core/health_plain.c firmware/fan/no_tach.c hal/capture_pin.c
 AVR_SOURCES = $(filter-out hal/port_b_% $(UNFIT_SOURCES) $(STAND_INS), \
@@ -77,9 +78,10 @@ AS_GCC := '-D__builtin_setjmp(to)=(!*(to))' '-D__builtin_longjmp(to,value)=__bui
 
 lint-avr: $(OUT)/profile_steps.h $(OUT)/board_parts.h
 	$(CPPCHECK) --platform=avr8 --library=tools/cppcheck.cfg $(LINT_DEFINES) \
-	    $(subst -include ,--include=,$(AVR_DEFINES)) \
+	    $(subst -include ,--include=,$(AVR_DEFINES)) $(call unit_flags,lint) \
 	    -D__AVR_$(subst atMEGA,ATmega,at$(shell echo $(MCU:at%=%) | tr a-z A-Z))__ \
 	    -DIMAGE_NAME='"lint"' $(AVR_SOURCES) $(call find_files,sim-tests/probes,*.c)
 	$(call tidy,$(AVR_SOURCES),--target=avr -mmcu=$(MCU) -std=gnu11 -Os -nostdlibinc \
 	    -isystem $(AVR_INCLUDE) -include $< $(AVR_DEFINES) $(LINT_DEFINES) -DIMAGE_NAME='"lint"' \
-	    -DMODBUS_IS_TOLERANT=1 $(AS_GCC))
+	    -DMODBUS_IS_TOLERANT=1 -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,lint) \
+	    -DBUILT_WITH_NO_IVOPTS $(AS_GCC))

@@ -291,6 +291,6 @@ struct usart_setting usart0_setting(const struct chip *chip)
     double bit_cycles =
         ((registers[UBRRH] << 8 | registers[UBRRL]) + 1) * (registers[UCSRA] & U2X ? 8 : 16);
     return (struct usart_setting){
-        registers[UCSRB] & (RXEN | TXEN) ? 1e12 / (bit_cycles * (double)chip->period) : 0,
+        (registers[UCSRB] & (RXEN | TXEN)) ? 1e12 / (bit_cycles * (double)chip->period) : 0,
         registers[UCSRC] & PARITY_ON, registers[UCSRC] & PARITY_ODD, registers[UCSRC] & USBS};
 }
