@@ -8,7 +8,7 @@
 enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
-    {"fan-lin", 21312, 680, 816, 9},
+    {"fan-lin", 21312, 680, 816, 8},
     {"fan-modbus", 22400, 872, 1000, 7},
     {"fan-imotion", 17600, 640, 768, 5},
     {"fan-swan", 17216, 1184, 1360, 5},
