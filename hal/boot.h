@@ -1,10 +1,7 @@
 // The boot section as our loader uses it, and an image's way in.
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "hal/linkage.h"
+#include "hal/board.h"
 
 // How to reach a unit that is in its loader.
 struct boot_route {
@@ -19,6 +16,13 @@ struct boot_route {
 #define BOOT_ENTRY (BOOT_START + 2)
 // The loader ends with this word, and then the code of the images that it takes.
 #define BOOT_SIGNATURE 0x7766u
+
+// A power-on may set the reset pin's flag too, so the pin counts only while PORF is clear. An image
+// that never cleared it would lock avrdude out. So the loader clears it, and leaves word in a
+// register that every reset clears. That bit otherwise only wakes the loop.
+#define boot_hand_on_power_on() (MCUSR = 0, GPIOR0 = 1)
+// For an image, before it turns interrupts on.
+#define boot_saw_power_on() (GPIOR0 & 1)
 
 C_LINKAGE_BEGIN
 

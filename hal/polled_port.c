@@ -23,7 +23,8 @@ int16_t polled_port_get(uint16_t ticks)
     for (uint16_t start = TCNT1; !(UCSR0A & _BV(RXC0)); watchdog_feed())
         if ((uint16_t)(TCNT1 - start) > ticks)
             return -1;
-    return UDR0;
+    int16_t damage = (UCSR0A & (_BV(FE0) | _BV(UPE0))) ? POLLED_DAMAGED : 0;
+    return damage | UDR0;
 }
 
 void polled_port_put(uint8_t byte)

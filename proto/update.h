@@ -30,5 +30,5 @@ enum { UPDATE_REPLY_BYTES = 3 };
 enum { UPDATE_LARGEST_PAGE = 256 };
 
 // An image that a loader can take holds this text, and then its name, board, chip, clock, code and
-// built-in serial number, with spaces between.
+// built-in serial number, with spaces between. After the NUL comes its length, low byte first.
 #define UPDATE_LABEL "fanwire image: "

@@ -10,6 +10,7 @@
 #include "firmware/fan/tach.h"
 #include "firmware/fan/unit.h"
 #include "hal/board.h"
+#include "hal/boot.h"
 #include "hal/clock.h"
 #include "hal/idle.h"
 #include "hal/pwm.h"
@@ -52,7 +53,7 @@ void fan_set_bus(enum command_bus bus)
 
 void fan_start(void)
 {
-    uint8_t reset_cause = watchdog_reset_cause();
+    uint8_t reset_cause = IS_A_UNIT && boot_saw_power_on() ? _BV(PORF) : watchdog_reset_cause();
     bool survived = HAS_KEPT_COMMAND && !(reset_cause & _BV(PORF)) && kept.check == kept_check();
     fan.reset_cause = reset_cause;
     fan.version = VERSION_NUMBER;

@@ -15,8 +15,12 @@ enum { MOST_REDRAWS = 8 };
 
 #define TEXT(value) TEXT_(value)
 #define TEXT_(value) #value
-static const FLASH char label[] =
-    UPDATE_LABEL IMAGE_WORDS " " TEXT(IMAGE_CODE) " " TEXT(GIVEN_SERIAL);
+#define LABEL_TEXT UPDATE_LABEL IMAGE_WORDS " " TEXT(IMAGE_CODE) " " TEXT(GIVEN_SERIAL)
+extern const uint8_t __data_load_end; // NOLINT: the linker's name for the end of the image
+static const FLASH struct {
+    char text[sizeof LABEL_TEXT];
+    const uint8_t *end;
+} label = {LABEL_TEXT, &__data_load_end};
 
 static struct {
     uint32_t number; // 0 until there is one
@@ -57,7 +61,7 @@ static void take_number(uint32_t number)
 
 void unit_start(void)
 {
-    (void)*(const volatile FLASH char *)label; // keeps it in the image
+    (void)*(const volatile FLASH char *)label.text; // keeps it in the image
     fan.image_code = IMAGE_CODE;
     fan.has_loader = boot_has_loader(IMAGE_CODE);
     store_load(&store, &layout);

@@ -1,6 +1,6 @@
 // The loader, in the boot section: it starts a whole image, and otherwise takes a new one.
-// It leaves MCUSR and the watchdog's setting alone, and has its variables at the top of the RAM.
-// So the image finds the reset's cause, and the command that it keeps through a reset.
+// It leaves the watchdog's setting alone, and has its variables at the top of the RAM. So the image
+// finds the reset's cause, and the command that it keeps through a reset.
 #include "firmware/loader/avrdude.h"
 #include "firmware/loader/bus.h"
 #include "hal/polled_port.h"
@@ -34,8 +34,9 @@ static void serve_bus(void)
 __attribute__((used, noreturn)) static void run(struct boot_route asked_at)
 {
     image_open(asked_at.address ? asked_at : bus_factory_route());
-    // A power-on may set this flag too, but not alone. With no image, nothing clears the others.
-    if ((image_is_whole() ? MCUSR : MCUSR & _BV(EXTRF)) == _BV(EXTRF)) {
+    if (MCUSR & _BV(PORF)) {
+        boot_hand_on_power_on();
+    } else if (MCUSR & _BV(EXTRF)) {
         polled_port_open(USART_BIT_CYCLES(AVRDUDE_BAUD) / 8, PORT_8_BITS);
         avrdude_serve();
     }

@@ -27,24 +27,36 @@ void bus_open(void)
     polled_port_open(image.route.divisor, image.route.format);
 }
 
+// A USB adapter may pause inside a frame as long as a block's. One of ours ends by its CRC, so that
+// can be waited for.
+static bool is_unfinished_update(uint8_t count, uint8_t length)
+{
+    return count > MODBUS_AT_FUNCTION && !length &&
+           frame[MODBUS_AT_ADDRESS] == image.route.address &&
+           frame[MODBUS_AT_FUNCTION] == UPDATE_MODBUS_FUNCTION;
+}
+
 // A driver may make a stray 0x00 or 0xFF at either end, so the frame is what has a good CRC.
 // Returns its length, or 0.
 static uint8_t receive(uint16_t silence_ticks)
 {
     uint16_t crc = CRC_MODBUS_START;
     uint8_t count = 0, length = 0;
-    for (int16_t byte;
-         (byte = polled_port_get(count ? silence_ticks : POLLED_LONGEST_TICKS)) >= 0;) {
+    for (bool is_damaged = false;;) {
+        bool is_patient = !count || is_unfinished_update(count, length);
+        int16_t byte = polled_port_get(is_patient ? POLLED_LONGEST_TICKS : silence_ticks);
+        if (byte < 0)
+            return length;
         if (count == BUS_MOST_BYTES || (!count && modbus_is_glitch((uint8_t)byte))) {
             length = 0;
             continue;
         }
         frame[count++] = (uint8_t)byte;
         crc = crc_modbus(crc, (uint8_t)byte);
-        if (!crc)
+        is_damaged |= byte >= POLLED_DAMAGED;
+        if (!crc && !is_damaged)
             length = count;
     }
-    return length;
 }
 
 bool bus_serve(void)

@@ -86,6 +86,29 @@ TEST(after_the_reset_pin_it_waits_for_avrdude_but_not_for_a_master)
     expect_between(ms_until_the_image_runs(2000), 0, 10);
 }
 
+TEST(an_image_that_clears_no_flags_does_not_lock_avrdude_out)
+{
+    unit_power_up("nano", "modbus");
+    unit_set_power(false);
+    memcpy(board->chip->avr->flash, "\0\0\xFF\xCF", 4); // nop, and rjmp to itself
+    unit_set_power(true);
+    expect_between(ms_until_the_image_runs(20), 0, 10);
+    chip_press_reset(board->chip);
+    expect_between(ms_until_the_image_runs(2000), 900, 1100);
+}
+
+TEST(it_waits_out_an_adapters_pause_and_ignores_a_wrong_parity)
+{
+    unit_power_up("nano", "modbus");
+    unit_enter_loader();
+    struct bytes greeting = hex(with_crc("81 41 00 00 00"));
+    sender_bytes(modbus.sender, &modbus.format, greeting.data, 3);
+    run(MS(20));
+    expect_contains(modbus_raw(hex_text(greeting.data + 3, greeting.count - 3)), "81 41 00");
+    modbus.format.parity = PARITY_ODD;
+    assert_string_equal(modbus_raw(hex_text(greeting.data, greeting.count)), "");
+}
+
 TEST(an_update_keeps_the_settings_and_the_serial_number)
 {
     typedef struct {

@@ -221,6 +221,18 @@ TEST(numbering_passes_over_a_unit_that_takes_no_part)
     expect_numbered(2, 2);
 }
 
+TEST(a_unit_is_moved_away_from_one_that_takes_no_part)
+{
+    modbus_power_up("m88pa/fan-modbus");
+    attach(FAN);
+    run(MS(150));
+    modbus_raw(with_crc("00 06 00 ED 00 01"));
+    run(SECONDS(1));
+    host_line_open();
+    assert_null(wall_number(&host_line.rtu, &wall, 1));
+    expect_numbered(1, 2);
+}
+
 TEST(a_scan_does_not_disturb_a_running_fan)
 {
     modbus_power_up("nano/fan-modbus");

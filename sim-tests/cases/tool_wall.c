@@ -32,9 +32,22 @@ TEST(new_fans_are_listed_numbered_and_told_apart)
     expect_contains(tool_ok("--unit 20 get duty"), "= 0 ");
 }
 
+TEST(a_fan_that_takes_no_part_is_noticed_at_its_address_and_left_there)
+{
+    device_start(GIVEN ".elf --attach nano-usb/fan-modbus");
+    expect_contains(tool_ok("scan 129 129"), "another unit has address 129 too");
+    tool_ok("address 0x1EB37 5");
+    tool_ok("set modbus_address=1 modbus_delay_ms=300");
+    expect_refusal(tool("address 0xF001EB37 1"), 1, "something answers at address 1");
+}
+
 TEST(a_wrong_call_or_image_is_refused_before_anything_is_erased)
 {
     device_start("fan-modbus" LOADER);
+    EACH(text, edit, "900,1200d", "700d", "700p", "900,\\${/:00000001/!d}") {
+        shell_ok("sed \"%s\" " IMAGE " >%s", edit, scratch_path("edited.hex"));
+        expect_refusal(tool("update %s", scratch_path("edited.hex")), 2, "missing or added");
+    }
     typedef struct {
         text call;
         int32_t status;
@@ -71,7 +84,7 @@ TEST(an_update_that_is_killed_is_given_again_and_keeps_the_settings)
     expect_refusal(tool("%s status", fan), 1, "waits in its loader");
     expect_contains(tool_ok("%s scan", fan), "a loader that waits for an update");
     expect_contains(tool_ok("%s update " IMAGE, fan),
-                    "written and checked; unit 7 runs fan-modbus");
+                    "written and checked\nunit 7 runs fan-modbus");
     expect_contains(tool_ok("%s get least_rpm serial_low", fan), "777  # rpm\nserial_low = 60215");
 }
 

@@ -24,7 +24,7 @@ static void number_all(const struct options *options)
         first =
             (uint8_t)number_argument("the first address", options->words[2], 1, WALL_MOST_UNITS);
     modbus_link.follow(&options->route);
-    if (!wall_is_taken(modbus_line(), options->route.unit))
+    if (!wall_is_taken(modbus_line(), options->route.unit, false))
         serial_await_restart();
     const char *error = wall_number(modbus_line(), &wall, first);
     for (size_t i = 0; i < wall.count; i++)
@@ -42,7 +42,11 @@ static void number_one(const struct options *options)
     route.serial = serial_argument(options->words[1]);
     uint8_t unit = (uint8_t)number_argument("the address", options->words[2], 1, WALL_MOST_UNITS);
     remote_connect(&route);
-    if (remote_get(REGISTER_INDEX(modbus_address)) != unit && wall_is_taken(modbus_line(), unit))
+    if (remote_is_shared())
+        fail(EXIT_REFUSED,
+             "several boards have that serial number; `fanwire address all` parts them");
+    if (remote_get(REGISTER_INDEX(modbus_address)) != unit &&
+        wall_is_taken(modbus_line(), unit, true))
         fail(EXIT_REFUSED, "something answers at address %u already; move that first", unit);
     changes.is_given[REGISTER_INDEX(modbus_address)] = true;
     changes.values[REGISTER_INDEX(modbus_address)] = unit;

@@ -11,7 +11,7 @@ enum { LARGEST_FLASH = 256 * 1024, MOST_BYTES = 0x10000 - UPDATE_LARGEST_PAGE };
 
 static struct hex_memory read_flash(const char *path)
 {
-    static uint8_t flash[LARGEST_FLASH + 1]; // and a NUL, which ends any label
+    static uint8_t flash[LARGEST_FLASH + 3]; // and zeros, which end any label
     struct hex_memory memory = {"any AVR's flash", flash, .size = LARGEST_FLASH};
     memset(flash, UINT8_MAX, LARGEST_FLASH);
     FILE *file = fopen(path, "r");
@@ -40,6 +40,13 @@ struct hex_image hex_image_read(const char *path)
     if (memory.end > MOST_BYTES)
         fail(EXIT_WRONG_CALL, "%s has more than an image in it, or one of over %d bytes", path,
              MOST_BYTES);
+    const uint8_t *length = (const uint8_t *)strchr(label, '\0') + 1;
+    uint32_t built_bytes = length[0] | (uint32_t)length[1] << 8;
+    if (memory.end != built_bytes || memory.count != built_bytes)
+        fail(EXIT_WRONG_CALL,
+             "%s holds %u bytes, and its image was built with %u: lines are "
+             "missing or added",
+             path, memory.count, built_bytes);
     uint32_t pages = (memory.end + UPDATE_LARGEST_PAGE - 1) / UPDATE_LARGEST_PAGE;
     image.clock_hz = (uint32_t)strtoul(numbers[0], NULL, 0);
     image.flash = (struct transfer_image){memory.bytes, (uint16_t)(pages * UPDATE_LARGEST_PAGE),

@@ -37,7 +37,8 @@ uint32_t number_argument(const char *what, const char *text, uint32_t least, uin
 
 uint32_t serial_argument(const char *text)
 {
-    return number_argument("a serial number, as in 0x0D001234,", text, 1, BY_SERIAL_NUMBER_MASK);
+    return number_argument("a serial number, as in 0x0D001234,", text, 1, UINT32_MAX) &
+           BY_SERIAL_NUMBER_MASK;
 }
 
 static uint8_t one_of_three(enum option option, const char *text, const char *const *choices)

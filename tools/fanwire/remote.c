@@ -260,6 +260,16 @@ bool remote_is_garbled(uint8_t index)
     return link->read(table_address(index), 1, &(uint16_t){0}) == LINK_GARBLED;
 }
 
+// Two fans that say the same thing sound like one, but no two of ours have the same nonce.
+bool remote_is_shared(void)
+{
+    enum { PROBES = 4 };
+    for (uint8_t probe = 0; probe < PROBES; probe++)
+        if (remote_is_garbled(REGISTER_INDEX(nonce)))
+            return true;
+    return false;
+}
+
 void remote_try_write(uint8_t index, uint16_t value)
 {
     link->write(table_address(index), 1, &value);

@@ -107,9 +107,14 @@ static bool report_serial_units(struct scan *scan, struct route route)
             report(scan, &route);
         }
     }
+    if (!route.serial)
+        return false;
+    modbus_link.follow(&route);
     if (wall_is_shared(&scan->wall, route.unit))
         warn("those fans share address %u: `fanwire address all` numbers them", route.unit);
-    return route.serial;
+    else if (is_shared())
+        warn("another unit has address %u too: `fanwire address all` moves this one", route.unit);
+    return true;
 }
 
 static void scan_line(struct scan *scan, struct route route)

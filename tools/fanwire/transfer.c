@@ -112,6 +112,13 @@ bool transfer_greet(const struct transfer_port *port, uint16_t *code)
     return ask(port, message_of(UPDATE_GREET, 0, NULL, 0), code, REPLY_S) == UPDATE_DONE;
 }
 
+bool transfer_carries_blocks(const struct transfer_port *port)
+{
+    static const uint8_t padding[UPDATE_BLOCK_BYTES] = {1};
+    return ask(port, message_of(UPDATE_GREET, 0, padding, sizeof padding), &(uint16_t){0},
+               REPLY_S) == UPDATE_DONE;
+}
+
 enum { STOPPED = NOT_A_LOADER + 1 };
 
 static uint16_t send_once(const struct transfer_port *port, const struct transfer_image *image)
@@ -158,6 +165,6 @@ const char *transfer_run(const struct transfer_port *port, const struct transfer
     case STOPPED:
         return "the update was stopped";
     default:
-        return "what answers there is not its loader: do two units share the address?";
+        return "what answers there is not its loader, so two units may share the address";
     }
 }

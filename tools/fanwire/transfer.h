@@ -25,5 +25,7 @@ struct transfer_port {
 
 // Whether a loader is there; and then which images it takes.
 bool transfer_greet(const struct transfer_port *port, uint16_t *code);
+// Whether a message as long as a block gets through. It changes nothing.
+bool transfer_carries_blocks(const struct transfer_port *port);
 // Returns what went wrong, or NULL once the image has been checked and started.
 const char *transfer_run(const struct transfer_port *port, const struct transfer_image *image);

@@ -13,7 +13,7 @@
 // From the reply that agrees to an update until the loader listens, and likewise the new image.
 #define HANDOVER_S 0.15
 
-enum { TRIES = 10, SHARING_PROBES = 4 };
+enum { TRIES = 10 };
 
 static bool show(double share_done)
 {
@@ -40,15 +40,6 @@ static void check_board(const struct hex_image *image, uint16_t code)
              "the image is for board %s, with an %s at %u Hz, and this fan is another; nothing "
              "was erased",
              image->board, image->chip, image->clock_hz);
-}
-
-// Two fans that say the same thing sound like one, but no two of ours have the same nonce.
-static void check_alone(void)
-{
-    for (uint8_t probe = 0; probe < SHARING_PROBES; probe++)
-        if (remote_is_garbled(REGISTER_INDEX(nonce)))
-            fail(EXIT_REFUSED, "the replies are garbled, so several fans may have this address; "
-                               "nothing was erased");
 }
 
 static void check_fan(const struct snapshot *seen, const struct hex_image *image)
@@ -100,9 +91,19 @@ void command_update(const struct options *options)
         remote_read(&before, 0, FIRST_CONTROL);
         remote_read(&before, FIRST_CONTROL, FIRST_SETTING);
         check_fan(&before, &image);
-        check_alone();
+        if (remote_is_shared())
+            fail(EXIT_REFUSED, "the replies are garbled, so several fans may have this address; "
+                               "nothing was erased");
         enter_loader(&port);
     }
+
+    if (!transfer_carries_blocks(&port))
+        fail(EXIT_REFUSED,
+             "long frames do not reach unit %u: does the adapter pause inside them, or another "
+             "unit share the address? Nothing was erased",
+             port.unit);
+    if (!runs_image && image.given_serial)
+        warn("the fan will have this image's serial number, 0x%08X", image.given_serial);
 
     const char *error = transfer_run(&port, &image.flash);
     progress_clear();
@@ -111,12 +112,13 @@ void command_update(const struct options *options)
              strstr(error, "erased") ? ""
                                      : ". Unless it has a whole image, it runs its fan at full "
                                        "speed until this command is given again");
+    printf("%u bytes written and checked\n", image.flash.length);
+    fflush(stdout);
     clock_sleep(HANDOVER_S);
     remote_connect(&options->route);
     if (runs_image)
         give_command_again(&before);
-    printf("%u bytes written and checked; unit %u runs %s, %s\n", image.flash.length, port.unit,
-           image.name, remote_name());
+    printf("unit %u runs %s, %s\n", port.unit, image.name, remote_name());
     if (!runs_image)
         warn("its last command may be lost, so see `fanwire status`");
 }

@@ -55,10 +55,11 @@ bool wall_is_shared(const struct wall *wall, uint8_t address)
     return count_at(wall, address) > 1;
 }
 
-bool wall_is_taken(const struct rtu_line *line, uint8_t address)
+bool wall_is_taken(const struct rtu_line *line, uint8_t address, bool is_patient)
 {
     uint8_t message[RTU_MOST_BYTES] = {MODBUS_READ_HOLDING, 0, 0, 0, 1};
-    return rtu_ask_unit(line, 0, address, message, 5, 4, PROBE_S) != RTU_SILENT;
+    return rtu_ask_unit(line, 0, address, message, 5, 4, is_patient ? REPLY_S : PROBE_S) !=
+           RTU_SILENT;
 }
 
 static bool move(const struct rtu_line *line, struct wall_unit *unit, uint8_t address)
@@ -89,16 +90,19 @@ static bool is_alone_and_saved(const struct rtu_line *line, const struct wall_un
     return false;
 }
 
-// Returns whether all is well, or sets `error` if another round would not help.
+// Returns whether all is well, or sets `error` if another round would not help. `is_crowded` keeps
+// the addresses at which a unit did not answer alone: one that takes no part may be there too.
 static bool number_once(const struct rtu_line *line, struct wall *wall, uint8_t next,
-                        const char **error)
+                        bool *is_crowded, const char **error)
 {
     bool is_well = true;
     for (struct wall_unit *unit = wall->units; unit < wall->units + wall->count; unit++) {
-        if (unit->address != DEFAULT_OF_modbus_address && !wall_is_shared(wall, unit->address))
+        if (unit->address != DEFAULT_OF_modbus_address && !wall_is_shared(wall, unit->address) &&
+            !is_crowded[unit->address])
             continue;
-        while (next <= MODBUS_LAST_ADDRESS && (next == DEFAULT_OF_modbus_address ||
-                                               count_at(wall, next) || wall_is_taken(line, next)))
+        while (next <= MODBUS_LAST_ADDRESS &&
+               (next == DEFAULT_OF_modbus_address || count_at(wall, next) ||
+                wall_is_taken(line, next, false)))
             next++;
         if (next > MODBUS_LAST_ADDRESS) {
             *error = "no free address is left; begin at a lower one";
@@ -106,18 +110,21 @@ static bool number_once(const struct rtu_line *line, struct wall *wall, uint8_t 
         }
         is_well &= move(line, unit, next++);
     }
-    for (size_t i = 0; i < wall->count && is_well; i++)
-        is_well = is_alone_and_saved(line, &wall->units[i]);
+    for (size_t i = 0; i < wall->count; i++) {
+        is_crowded[wall->units[i].address] = !is_alone_and_saved(line, &wall->units[i]);
+        is_well &= !is_crowded[wall->units[i].address];
+    }
     return is_well;
 }
 
 const char *wall_number(const struct rtu_line *line, struct wall *wall, uint8_t first)
 {
     const char *error = NULL;
+    bool is_crowded[UINT8_MAX + 1] = {0};
     for (uint8_t round = 0; round < MOST_ROUNDS && !error; round++) {
         if (!wall_scan(line, wall))
             return "the replies to the scan stay garbled: check the line's bias and termination";
-        if (wall->count && number_once(line, wall, first, &error))
+        if (wall->count && number_once(line, wall, first, is_crowded, &error))
             return NULL;
     }
     return error         ? error

@@ -18,8 +18,8 @@ struct wall {
 // Finds every unit that takes part in a scan. Returns false if the replies stay garbled.
 bool wall_scan(const struct rtu_line *line, struct wall *wall);
 bool wall_is_shared(const struct wall *wall, uint8_t address);
-// Whether anything at all answers at that address.
-bool wall_is_taken(const struct rtu_line *line, uint8_t address);
+// Whether anything at all answers at that address. Patience covers the slowest of our fans.
+bool wall_is_taken(const struct rtu_line *line, uint8_t address, bool is_patient);
 // Scans, and gives each unit that shares its address or has the factory's the next free one from
 // `first` on. Waits until they have saved it. Returns what went wrong, or NULL.
 const char *wall_number(const struct rtu_line *line, struct wall *wall, uint8_t first);
