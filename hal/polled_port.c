@@ -18,11 +18,23 @@ void polled_port_close(void)
     TCNT1 = 0;
 }
 
-int16_t polled_port_get(uint16_t ticks)
+static bool await_byte(uint16_t ticks)
 {
     for (uint16_t start = TCNT1; !(UCSR0A & _BV(RXC0)); watchdog_feed())
         if ((uint16_t)(TCNT1 - start) > ticks)
-            return -1;
+            return false;
+    return true;
+}
+
+int16_t polled_port_get(uint16_t ticks)
+{
+    return await_byte(ticks) ? UDR0 : -1;
+}
+
+int16_t polled_port_get_checked(uint16_t ticks)
+{
+    if (!await_byte(ticks))
+        return -1;
     int16_t damage = (UCSR0A & (_BV(FE0) | _BV(UPE0))) ? POLLED_DAMAGED : 0;
     return damage | UDR0;
 }

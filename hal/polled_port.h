@@ -18,10 +18,11 @@ void polled_port_open(uint16_t divisor, uint8_t format);
 // Leaves the USART and the timer as a reset does, as far as an image can tell.
 void polled_port_close(void);
 
-// The next byte, plus POLLED_DAMAGED after a wrong parity or stop bit. Negative if none comes in
-// that time.
-enum { POLLED_DAMAGED = 0x100 };
+// The next byte, damaged or not; negative if none comes in that time.
 int16_t polled_port_get(uint16_t ticks);
+// The same, plus POLLED_DAMAGED after a wrong parity or stop bit.
+enum { POLLED_DAMAGED = 0x100 };
+int16_t polled_port_get_checked(uint16_t ticks);
 // Each returns when its last stop bit has ended. The second drives the RS-485 enable too.
 void polled_port_put(uint8_t byte);
 void polled_port_send(const uint8_t *bytes, uint8_t count);

@@ -44,7 +44,7 @@ static uint8_t receive(uint16_t silence_ticks)
     uint8_t count = 0, length = 0;
     for (bool is_damaged = false;;) {
         bool is_patient = !count || is_unfinished_update(count, length);
-        int16_t byte = polled_port_get(is_patient ? POLLED_LONGEST_TICKS : silence_ticks);
+        int16_t byte = polled_port_get_checked(is_patient ? POLLED_LONGEST_TICKS : silence_ticks);
         if (byte < 0)
             return length;
         if (count == BUS_MOST_BYTES || (!count && modbus_is_glitch((uint8_t)byte))) {
@@ -68,7 +68,7 @@ bool bus_serve(void)
         frame[MODBUS_AT_FUNCTION] & MODBUS_EXCEPTION_FLAG)
         return false;
     // That makes t3.5, and gives way to anything that has begun meanwhile.
-    if (polled_port_get(silence_ticks) >= 0)
+    if (polled_port_get_checked(silence_ticks) >= 0)
         return false;
 
     bool is_update = frame[MODBUS_AT_FUNCTION] == UPDATE_MODBUS_FUNCTION;

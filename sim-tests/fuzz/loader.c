@@ -70,6 +70,11 @@ int16_t polled_port_get(uint16_t ticks)
     return wire.taken < wire.count ? wire.bytes[wire.taken++] : NO_BYTE;
 }
 
+int16_t polled_port_get_checked(uint16_t ticks)
+{
+    return polled_port_get(ticks);
+}
+
 void polled_port_send(const uint8_t *bytes, uint8_t count)
 {
     memcpy(reply.bytes, bytes, reply.count = count);
