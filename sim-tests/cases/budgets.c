@@ -8,17 +8,19 @@
 TEST(each_image_keeps_within_its_budget)
 {
     bool within = true;
-    printf("%-22s %6s %6s %6s %6s   %s\n", "nano", "flash", "RAM", "stack", "both",
+    printf("%-22s %6s %6s %6s %6s %6s   %s\n", "nano", "flash", "RAM", "stack", "both", "bound",
            "budgets: flash, RAM, both");
     for (const struct workload *load = workloads; load->image; load++) {
         const struct budget *budget = budget_of(load->image);
         struct profile used = workload_run(load).profile;
         uint32_t flash = board->chip->image->flash_size, ram = static_ram_bytes();
         uint32_t stack = used.loop_stack + used.interrupt_stack;
+        uint32_t bound = stack_bound(format("build/nano/%s.elf", load->image));
+        expect_between(stack, 1, bound);
         bool fits =
             flash <= budget->flash && ram <= budget->ram && ram + stack <= budget->ram_with_stack;
-        printf("%-22s %6u %6u %6u %6u   %u, %u, %u%s\n", budget->image, flash, ram, stack,
-               ram + stack, budget->flash, budget->ram, budget->ram_with_stack,
+        printf("%-22s %6u %6u %6u %6u %6u   %u, %u, %u%s\n", budget->image, flash, ram, stack,
+               ram + stack, bound, budget->flash, budget->ram, budget->ram_with_stack,
                fits ? "" : "  OVER");
         within &= fits;
         if (sizes_have_budgets())

@@ -115,7 +115,8 @@ TEST(an_image_that_does_not_fit_fails_at_link_time)
     expect_contains(link_with(flash, "").output, "BOOTLOADER=optiboot has 30720 bytes of flash");
     assert_int_equal(link_with(flash, "BOOTLOADER=none").status, 0);
     expect_contains(link_with(flash, "BOARD=m168pa").output, "has 16384 bytes of flash");
-    struct outcome outcome = link_with("char ballast[1793]", "");
-    expect_contains(outcome.output, "has 1792 bytes for variables");
+    assert_int_equal(link_with("char ballast[1793]", "").status, 0);
+    struct outcome outcome = link_with("char ballast[1990]", "");
+    expect_contains(outcome.output, "bytes of RAM too many");
     assert_int_not_equal(outcome.status, 0);
 }

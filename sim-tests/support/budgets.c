@@ -1,5 +1,6 @@
 #include "support/budgets.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "support/bench.h"
@@ -31,6 +32,11 @@ const struct budget *budget_of(text image)
 bool sizes_have_budgets(void)
 {
     return strncmp(shell_ok("avr-gcc -dumpversion"), "5.", 2) == 0;
+}
+
+uint32_t stack_bound(text path)
+{
+    return (uint32_t)strtoul(shell_ok("tools/stack-bound.sh %s", path), NULL, 10);
 }
 
 uint16_t static_ram_bytes(void)

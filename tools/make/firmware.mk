@@ -95,7 +95,8 @@ flags_fan-imotion = $(FAN_WITH_DRIVER_FLAGS) -fno-tree-dominator-opts
 VERSION_NUMBER := $(shell echo $(VERSION) | awk -F. '{ print $$1 * 10000 + $$2 * 100 + $$3 }')
 
 # Version 12 takes a register's address for a null pointer's offset, unless it is told.
-AVR_WARNINGS := $(WARNINGS) $(if $(filter 12%,$(AVR_CC_VERSION)),--param=min-pagesize=0)
+# An array of variable length would have no place in the stack's bound.
+AVR_WARNINGS := $(WARNINGS) -Wvla $(if $(filter 12%,$(AVR_CC_VERSION)),--param=min-pagesize=0)
 AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
               -DBOARD_HEADER='"$(BOARD_FILE)"' -DBOARD_NAME='"$(BOARD_NAME)"' \
               -include $(OUT)/board_parts.h \
@@ -137,8 +138,10 @@ $(OUT)/profile_steps.h: FORCE
 # The linker is given room to spare, so that tools/fits.sh can say by how much an image is over.
 FLASH_ROOM = $(shell expr $(FLASH_BYTES) - $(firstword $(bootloader_$(BOOT))))
 ROOM_TO_SPARE := -Wl,--defsym=__TEXT_REGION_LENGTH__=0x40000,--defsym=__DATA_REGION_LENGTH__=0x8000
+# It finds the calls through pointers by the relocations.
+FOR_STACK_BOUND := -Wl,--emit-relocs
 keep_if_it_fits = rm -f $1.elf $1.hex && \
-    tools/fits.sh $(notdir $1) $1.linked '$(MCU)' $(BOOT) $(FLASH_ROOM) $(RAM_BYTES) \
+    AWK='$(AWK)' tools/fits.sh $(notdir $1) $1.linked '$(MCU)' $(BOOT) $(FLASH_ROOM) $(RAM_BYTES) \
         '$(spare_$(notdir $1))' && \
     cp $1.linked $1.elf && $(TO_HEX) $1.elf $1.hex && echo "built $1.elf"
 TO_HEX := avr-objcopy -O ihex -j .text -j .data
@@ -146,7 +149,8 @@ TO_HEX := avr-objcopy -O ihex -j .text -j .data
 define link_image
 $(if $(unfit_$*),$(error Board $(BOARD_NAME) does not take $*: $(unfit_$*)))
 @mkdir -p $(@D)
-$(Q)$(AVR_CC) $(AVR_FLAGS) $(flags_$*) $(ROOM_TO_SPARE) -DIMAGE_NAME='"$*"' $(filter %.c,$^) -o $@
+$(Q)$(AVR_CC) $(AVR_FLAGS) $(flags_$*) $(ROOM_TO_SPARE) $(FOR_STACK_BOUND) \
+    -DIMAGE_NAME='"$*"' $(filter %.c,$^) -o $@
 endef
 EVERY_IMAGE_NEEDS = $(FIRMWARE_HEADERS) $(OUT)/settings $(OUT)/profile_steps.h \
                     $(OUT)/board_parts.h tools/make/firmware.mk

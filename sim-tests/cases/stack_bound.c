@@ -1,0 +1,91 @@
+// tools/stack-bound.sh on small programs, against the frames that the compiler reports for them.
+#include <stdlib.h>
+
+#include "support/budgets.h"
+#include "support/shell.h"
+
+#define PRELUDE                                                                                    \
+    "#include <avr/interrupt.h>\n"                                                                 \
+    "#define APART __attribute__((noinline, noclone))\n"                                           \
+    "#define USE(bytes) volatile char room[bytes]; room[0] = 0\n"                                  \
+    "#define THEN PORTB = room[0]\n"
+
+static text build(text source, text flags)
+{
+    scratch_file("made.c", format(PRELUDE "%s\n", source));
+    shell_ok("cd %s && avr-gcc -Os %s -fstack-usage -c made.c && "
+             "avr-gcc %s -mrelax -Wl,--emit-relocs made.o -o made.elf",
+             scratch_path(""), flags, flags);
+    return scratch_path("made.elf");
+}
+
+// Each figure there includes the function's return address.
+static uint32_t frames_of(text names)
+{
+    return (uint32_t)atoi(shell_ok("awk '$1 ~ /:(%s)$/ { sum += $2 } END { print sum }' %s", names,
+                                   scratch_path("made.su")));
+}
+
+typedef struct {
+    text source, deepest;
+} program;
+
+static const program programs[] = {
+    {"APART void small(void) { USE(5); THEN; } APART void large(void) { USE(300); small(); THEN; }"
+     "APART void other(void) { USE(200); THEN; }"
+     "int main(void) { USE(2); for (;;) { other(); large(); } }",
+     "main|large|small"},
+    {"APART void a(void) { USE(40); THEN; } APART void b(void) { USE(256); THEN; }"
+     "void (*const table[])(void) = {a, b};"
+     "APART void run(void) { USE(9); table[PINB & 1](); THEN; }"
+     "int main(void) { USE(1); for (;;) run(); }",
+     "main|run|b"},
+    {"APART void each(void (*act)(void)) { USE(20); act(); THEN; }"
+     "APART void leaf(void) { USE(70); THEN; } APART void command(void) { USE(3); each(leaf); "
+     "THEN; }"
+     "void (*volatile kept)(void); APART void keep(void) { kept = command; }"
+     "int main(void) { USE(4); keep(); for (;;) kept(); }",
+     "main|command|each|leaf"},
+    {"ISR(INT0_vect) { USE(30); THEN; } ISR(INT1_vect) { USE(90); THEN; }"
+     "APART void work(void) { USE(50); sei(); THEN; cli(); }"
+     "ISR(ADC_vect) { work(); PORTB = 1; } ISR(WDT_vect) { work(); PORTB = 2; }"
+     "int main(void) { USE(6); for (;;) THEN; }",
+     NULL},
+};
+
+TEST(it_adds_up_the_deepest_calls_and_those_through_pointers)
+{
+    EACH(text, flags, "-mmcu=atmega328p", "-mmcu=atmega328p -mcall-prologues", "-mmcu=atmega2560")
+        EACH(size_t, i, 0, 1, 2) {
+            uint32_t bound = stack_bound(build(programs[i].source, flags));
+            assert_int_equal(bound, frames_of(programs[i].deepest));
+        }
+}
+
+// Both that turn interrupts on may be under way, and the larger of the other two on top.
+TEST(it_stacks_the_interrupts_that_can_nest)
+{
+    uint32_t bound = stack_bound(build(programs[3].source, "-mmcu=atmega328p"));
+    assert_int_equal(bound, frames_of("main|__vector_(21|6|2)") + 2 * frames_of("work"));
+}
+
+TEST(it_follows_calls_round_the_end_of_a_small_flash)
+{
+    EACH(text, image, "fan-modbus", "fan-lin") {
+        if (!sizes_have_budgets())
+            skip();
+        text parts = shell_ok("tools/stack-bound.sh build/m88pa/%s.elf -v", image);
+        expect_contains(parts, "nesting ISR: __vector_18 rare_received");
+        expect_contains(parts, " step");
+    }
+}
+
+TEST(recursion_has_no_bound)
+{
+    text elf = build("APART void again(void) { USE(1); if (PINB) again(); THEN; }"
+                     "int main(void) { again(); }",
+                     "-mmcu=atmega328p");
+    struct outcome outcome = shell("tools/stack-bound.sh %s", elf);
+    expect_contains(outcome.output, "again can call itself");
+    assert_int_not_equal(outcome.status, 0);
+}
