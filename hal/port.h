@@ -96,7 +96,7 @@ void port_b_received(uint8_t byte, uint8_t status);
 // A LIN break and its delimiter, at once, and then whatever port_b_next_byte() has.
 // The port must be idle, at 8N1, and interrupts off.
 void port_b_send_break(void);
-// The same, if PORT_A_SENDS_BREAKS is defined. Port B must then be left out.
+// The same, if PORT_A_SENDS_BREAKS is defined. hal/usart_break.h says which timer that takes.
 void port_a_send_break(void);
 
 C_LINKAGE_END

@@ -1,4 +1,9 @@
-// LIN's break on a USART. Included after usart.h; it takes Timer1's compare unit A.
+// LIN's break on a USART. Included after usart.h; it takes one of Timer1's compare units.
+
+// Port B on Timer1 has unit A, so an image with both defines this as B.
+#ifndef BREAK_UNIT
+#define BREAK_UNIT A
+#endif
 
 static uint16_t usual_divisor, break_bit_cycles;
 static uint8_t break_bits_left;
@@ -22,19 +27,19 @@ void PORT(send_break)(void)
     // Nine slow bits are too long for one lap of the timer at low rates, so the ISR counts them.
     break_bit_cycles = slow_bit_cycles;
     break_bits_left = 9;
-    OCR1A = TCNT1 + slow_bit_cycles + slow_bit_cycles / 16;
-    TIFR1 = _BV(OCF1A);
-    TIMSK1 |= _BV(OCIE1A);
+    NUMBERED(OCR1, BREAK_UNIT, ) = TCNT1 + slow_bit_cycles + slow_bit_cycles / 16;
+    TIFR1 = _BV(NUMBERED(OCF1, BREAK_UNIT, ));
+    TIMSK1 |= _BV(NUMBERED(OCIE1, BREAK_UNIT, ));
     STATUS = (STATUS & _BV(U2X0)) | _BV(TXC0);
     shifting = true;
     PORT(start_sending)();
 }
 
-ISR(TIMER1_COMPA_vect)
+ISR(NUMBERED(TIMER1_COMP, BREAK_UNIT, _vect))
 {
-    OCR1A += break_bit_cycles;
+    NUMBERED(OCR1, BREAK_UNIT, ) += break_bit_cycles;
     if (--break_bits_left)
         return;
     DIVISOR = usual_divisor;
-    TIMSK1 &= (uint8_t)~_BV(OCIE1A);
+    TIMSK1 &= (uint8_t)~_BV(NUMBERED(OCIE1, BREAK_UNIT, ));
 }

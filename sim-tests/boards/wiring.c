@@ -323,6 +323,20 @@ static void wire_stepper_lin(struct board *board)
     sensors_add(board->chip, front_end_of(board));
 }
 
+// A Nano with nothing on it but the jumper from D9 to D8. The key jumper=0 takes that away.
+static void wire_selftest(struct board *board)
+{
+    wire_port_a(board);
+    board->chip->may_time_out = true;
+    board->busy = output_net(board, "PIN_BUSY", "busy", PULL_DOWN);
+    pin_net(board, "PIN_PWM", "pwm", RELEASED);
+    struct net *jumper = net_new(board->rig, "jumper", RELEASED);
+    key_strap(jumper, "jumper", '1');
+    link_add((struct link){"the jumper", pin_net(board, "PIN_DEV_TX", "dev_tx", RELEASED),
+                           pin_net(board, "PIN_TACH", "dev_rx", RELEASED),
+                           .only_if = {{jumper, true}}});
+}
+
 bool board_wire(struct board *board, const char *image_name)
 {
     static const struct {
@@ -333,8 +347,7 @@ bool board_wire(struct board *board, const char *image_name)
         {"fan-imotion", wire_fan_imotion}, {"fan-swan", wire_fan_swan},
         {"stepper-lin", wire_stepper_lin}, {"bridge", wire_bridge},
         {"lin-slave", wire_lin_node},      {"lin-master", wire_lin_node},
-        {"modbus-slave", wire_rs485_node},
-
+        {"modbus-slave", wire_rs485_node}, {"selftest", wire_selftest},
     };
     if (board->host && strcmp(image_name, "bridge") == 0)
         return rig_fail(

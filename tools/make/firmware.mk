@@ -52,6 +52,9 @@ sources_bridge := $(BRIDGE:firmware/bridge/%=$(OUT)/packed/%) $(OUT)/packed/pair
                   $(addprefix proto/,lin/master.c lin/monitor.c lin/sync.c modbus/master.c ntc.c) \
                   proto/amis/amis.c proto/amis/master.c proto/imotion/protocol.c proto/pa/modem.c \
                   hal/port_a.c hal/alarm.c hal/capture.c hal/pwm.c
+sources_selftest := $(wildcard firmware/selftest/*.c) \
+                    $(addprefix hal/,port_a.c port_b_timer.c capture.c pwm.c eeprom.c)
+flags_selftest := -DPORT_A_SENDS_BREAKS -DBREAK_UNIT=B
 
 AVR_CC := avr-gcc
 AVR_CC_VERSION := $(shell $(AVR_CC) -dumpversion 2>/dev/null)
@@ -113,8 +116,12 @@ AVR_FLAGS = -mmcu=$(MCU) -std=gnu11 -Os -g -pipe -flto -mrelax -fshort-enums -fn
             -fno-ivopts -DBUILT_WITH_NO_IVOPTS $(KEEP_BRANCHES_APART) $(AVR_DEFINES)
 FIRMWARE_HEADERS := $(shell find firmware hal proto -name '*.h' -o -name '*.def')
 
+# The self-test names a Nano's pins, and its limits are for 16 MHz.
+SELFTEST := $(if $(filter nano-16000000,$(BOARD_NAME)-$(CLOCK_HZ)),selftest)
+unfit_selftest := $(if $(SELFTEST),,it is for BOARD=nano at 16 MHz)
+
 # Here an image that is too big is left out, and the rest go on. Asked for by name, it is an error.
-firmware: $(OUT)/board_parts.h $(IMAGES:%=$(OUT)/%.tried) ## the images alone; needs only the AVR toolchain
+firmware: $(OUT)/board_parts.h $(patsubst %,$(OUT)/%.tried,$(IMAGES) $(SELFTEST)) ## the images alone; needs only the AVR toolchain
 	@$(foreach image,$(SKIPPED_IMAGES),echo "$(image) is left out: $(unfit_$(image))";) true
 	@ls $(IMAGES:%=$(OUT)/%.hex) 2>/dev/null | grep -q . || \
 	    { echo "Board $(BOARD_NAME) takes no image$(if $(IMAGES),,: $(unfit_fan-lin))"; false; }

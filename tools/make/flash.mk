@@ -17,7 +17,7 @@ OUR_LOADER := $(if $(INSTALLS_LOADER),$(IMAGE:fan-%=$(OUT)/loader-%.hex))
 LOCK_BYTE := 0xEF
 
 ifneq ($(filter flash fuses,$(MAKECMDGOALS)),)
-ifneq ($(filter-out $(ALL_IMAGES),$(IMAGE)),)
+ifneq ($(filter-out $(ALL_IMAGES) selftest,$(IMAGE)),)
 $(error No image '$(IMAGE)'; there are $(IMAGES))
 else ifneq ($(unfit_$(IMAGE)),)
 $(error Board $(BOARD_NAME) does not take $(IMAGE): $(unfit_$(IMAGE)))

@@ -13,6 +13,7 @@ LINTED_BOARDS := nano m324pa mega m168pa
 # These refuse to compile for a board that cannot take their image.
 UNFIT_SOURCES = $(if $(unfit_fan-imotion),$(wildcard firmware/*/imotion_node.c)) \
                 $(if $(unfit_fan-swan),firmware/swan_slave/window.c) \
+                $(if $(SELFTEST),,firmware/selftest/% firmware/images/selftest.c) \
                 $(if $(has_SERIAL_NUMBER),,firmware/fan/unit.c)
 # A board without their parts takes these in place of others.
 STAND_INS := firmware/core/health_plain.c firmware/fan/no_tach.c hal/capture_pin.c

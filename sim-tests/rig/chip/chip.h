@@ -58,6 +58,7 @@ struct chip {
     // What tests and benchmarks read.
     uint64_t awake_cycles;
     uint32_t watchdog_resets;
+    bool may_time_out; // the image lets the watchdog's interrupt come on purpose
 };
 
 // Makes a chip that has no supply yet, with the keys chip.power, chip.clock_error and chip.noise.

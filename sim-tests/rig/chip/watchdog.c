@@ -27,7 +27,7 @@ void watchdog_feed(struct watchdog *watchdog)
     schedule(watchdog);
 }
 
-// With both modes on, serving the interrupt leaves only the reset. Our images never mean to get
+// With both modes on, serving the interrupt leaves only the reset. Only the self-test means to get
 // here.
 void watchdog_vector_taken(struct watchdog *watchdog)
 {
@@ -35,7 +35,7 @@ void watchdog_vector_taken(struct watchdog *watchdog)
     if (!(chip->data[WDTCSR] & WDE))
         return;
     chip->data[WDTCSR] &= (uint8_t)~WDIE;
-    if (chip->image->name)
+    if (chip->image->name && !chip->may_time_out)
         rig_violation(chip->rig, "%s: watchdog time-out", chip->name);
 }
 

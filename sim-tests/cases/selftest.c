@@ -1,0 +1,37 @@
+// The self-test image, as a user runs it. tools/mutants.sh makes each of its lines fail.
+#include <string.h>
+
+#include "support/shell.h"
+
+// The LIN break reaches the terminal as a NUL.
+static text run_selftest(text options)
+{
+    text output = scratch_path("output");
+    shell_ok("build/fanwire-sim build/nano/selftest.elf --stdio %s </dev/null >%s", options,
+             output);
+    return shell_ok("tr -d '\\0' <%s", output);
+}
+
+TEST(every_line_passes_with_the_jumper)
+{
+    EACH(text, options, "", "--set chip.clock_error=0.5") {
+        text output = strdupa(run_selftest(options));
+        assert_string_equal(shell("grep -a FAILED %s", scratch_path("output")).output, "");
+        assert_string_equal(strstr(output, "24 passed"), "24 passed, 0 failed\n");
+    }
+}
+
+TEST(a_missing_jumper_is_named_and_the_rest_still_runs)
+{
+    text output = run_selftest("--set jumper=0");
+    expect_contains(output, "Join D9 to D8");
+    expect_contains(output, "\n8 passed, 1 failed\n");
+}
+
+TEST(the_eeprom_is_left_as_it_was)
+{
+    text eeprom = scratch_path("eeprom");
+    shell_ok("head -c 1024 build/nano/selftest.elf | tee %s.before >%s", eeprom, eeprom);
+    expect_contains(run_selftest(format("--eeprom %s", eeprom)), "24 passed");
+    shell_ok("cmp %s %s.before", eeprom, eeprom);
+}
