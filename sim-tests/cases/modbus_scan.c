@@ -55,6 +55,7 @@ static void hang_fans(uint8_t count, double spread_percent)
 
 static void expect_numbered(uint8_t count, uint8_t first)
 {
+    run(MS(5)); // the silence after the last reply
     assert_int_equal(wall.count, count);
     for (uint8_t i = 0; i < count; i++) {
         modbus.address = wall.units[i].address;
