@@ -80,6 +80,15 @@ TEST(it_follows_calls_round_the_end_of_a_small_flash)
     }
 }
 
+TEST(the_relocations_that_it_needs_do_not_spoil_the_line_numbers)
+{
+    if (!sizes_have_budgets())
+        skip(); // Debian's avr-addr2line cannot read a newer compiler's
+    expect_contains(shell_ok("elf=build/nano/stepper-lin.elf; avr-addr2line -e $elf "
+                             "$(avr-nm $elf | awk '/ __vector_11$/ { print $1 }')"),
+                    "hal/steps.c:");
+}
+
 TEST(recursion_has_no_bound)
 {
     text elf = build("APART void again(void) { USE(1); if (PINB) again(); THEN; }"

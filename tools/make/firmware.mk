@@ -150,7 +150,9 @@ FOR_STACK_BOUND := -Wl,--emit-relocs
 keep_if_it_fits = rm -f $1.elf $1.hex && \
     AWK='$(AWK)' tools/fits.sh $(notdir $1) $1.linked '$(MCU)' $(BOOT) $(FLASH_ROOM) $(RAM_BYTES) \
         '$(spare_$(notdir $1))' && \
-    cp $1.linked $1.elf && $(TO_HEX) $1.elf $1.hex && echo "built $1.elf"
+    $(TO_ELF) $1.linked $1.elf && $(TO_HEX) $1.elf $1.hex && echo "built $1.elf"
+# This drops the relocations of the line numbers, which avr-addr2line would apply a second time.
+TO_ELF := avr-objcopy --rename-section .stab=.stab,contents,readonly,debug
 TO_HEX := avr-objcopy -O ihex -j .text -j .data
 
 define link_image
