@@ -101,8 +101,9 @@ static uint8_t as_error_register(uint8_t errors)
 static void receive(void)
 {
     uint8_t data[LIN_MOST_BYTES];
-    for (uint8_t row = 0; row <= AMIS_MASTER_REQUEST; row++) {
-        if (frames[row].role != LIN_SUBSCRIBE || !lin_port_take(&mailboxes[row], data))
+    struct lin_mailbox *mailbox = mailboxes;
+    for (uint8_t row = 0; row <= AMIS_MASTER_REQUEST; row++, mailbox++) {
+        if (!mailbox->full || frames[row].role != LIN_SUBSCRIBE || !lin_port_take(mailbox, data))
             continue;
         uint8_t reply = amis_frame_received(&node, row, data, pids);
         offer(RESPONSE, row == AMIS_MASTER_REQUEST && asks_for_version(data) ? GET_VERSION : reply);

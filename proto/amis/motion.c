@@ -49,10 +49,20 @@ static uint16_t square_root(uint32_t square)
     return root;
 }
 
-// In 1/65536 of a sixteenth.
-static uint32_t travel_in_a_slice(const struct amis_motion *motion, uint16_t speed)
+// In steps per slice, in 1/65536, so that the divisions fit 32 bits.
+static uint32_t in_steps(const struct amis_motion *motion, uint32_t travel)
 {
-    return (uint32_t)speed * 65536 / motion->slices_per_s_x16 * 4;
+    return travel >> (3 - motion->step_mode);
+}
+
+// A cruising motor keeps its pace, and so needs no division.
+static void set_pace(struct amis_motion *motion, uint16_t speed)
+{
+    if (speed == motion->pace.speed)
+        return;
+    motion->pace.speed = speed;
+    motion->pace.travel = (uint32_t)speed * 65536 / motion->slices_per_s_x16 * 4;
+    motion->pace.period_ticks = 65536ul * AMIS_SLICE_TICKS / in_steps(motion, motion->pace.travel);
 }
 
 // The speed from which braking just reaches Vmin at the target, after this slice.
@@ -105,17 +115,17 @@ static struct amis_run step_on(struct amis_motion *motion)
         return run;
     }
 
-    uint16_t goal = braking_speed(motion, ahead, motion->last_travel);
+    uint16_t goal = braking_speed(motion, ahead, motion->pace.travel);
     steer(motion, goal < motion->most_speed ? goal : motion->most_speed);
     uint16_t after = (uint16_t)(motion->speed_x256 >> 8);
-    uint32_t travel = motion->last_travel = travel_in_a_slice(motion, before / 2 + after / 2);
+    set_pace(motion, before / 2 + after / 2);
+    uint32_t travel = motion->pace.travel, period_ticks = motion->pace.period_ticks;
     uint32_t whole_step = (uint32_t)size << 16;
     if (motion->progress + travel >= whole_step) {
-        // Steps per slice in 1/65536, so that both divisions fit 32 bits.
-        uint32_t rate = travel >> (3 - motion->step_mode);
-        uint32_t missing = (whole_step - motion->progress) >> (3 - motion->step_mode);
-        run.first_ticks = (uint16_t)(missing * AMIS_SLICE_TICKS / rate);
-        run.period_ticks = (uint16_t)(65536ul * AMIS_SLICE_TICKS / rate);
+        // What is missing takes a slice at most, so the product fits.
+        run.first_ticks =
+            (uint16_t)(in_steps(motion, whole_step - motion->progress) * period_ticks >> 16);
+        run.period_ticks = (uint16_t)period_ticks;
     }
     motion->progress += travel;
     run.count = (uint8_t)(motion->progress >> 16) / size;
@@ -142,7 +152,8 @@ static void set_off(struct amis_motion *motion)
     motion->direction_pin = backwards == motion->next_shaft;
     motion->speed_x256 = (uint32_t)motion->least_speed << 8;
     motion->progress = ((uint32_t)size << 16) - 1; // the first step comes at once
-    motion->last_travel = 0;
+    motion->pace.speed = 0;
+    motion->pace.travel = 0;
     motion->phase = AMIS_STEPPING;
 }
 

@@ -43,8 +43,11 @@ struct amis_motion {
     int8_t stride;
     uint16_t planned, slices_left;
     uint32_t speed_x256;
-    uint32_t progress,
-        last_travel; // towards the next step; in the last slice: 1/65536 of a sixteenth
+    uint32_t progress; // towards the next step, in 1/65536 of a sixteenth
+    struct {
+        uint16_t speed;
+        uint32_t travel, period_ticks; // as `progress`; from step to step
+    } pace;                            // of the last slice
 };
 
 void amis_motion_configure(struct amis_motion *motion, const struct amis_params *params);

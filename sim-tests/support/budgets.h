@@ -6,7 +6,7 @@
 struct budget {
     text image;
     uint16_t flash, ram, ram_with_stack;
-    double awake_percent; // 100 is no limit
+    double awake_percent; // 100 for the examples, which never sleep
 };
 
 // Fails the test if the image has none.

@@ -114,6 +114,7 @@ static void ask_stepper_position(void)
 static void start_stepper(text image)
 {
     amis_power_up(image, "88 F4 08 00 EF");
+    run(US(500)); // or the profiler would take the last byte's ISR for the loop
     profile = profile_start();
     amis_move(20000);
 }
