@@ -10,3 +10,4 @@ void draw_demo(const char *folder);
 void draw_steps(const char *folder);
 void draw_known(const char *folder);
 void draw_move(const char *folder);
+void draw_peers(const char *folder);

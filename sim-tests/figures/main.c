@@ -21,5 +21,6 @@ int main(int argc, char **argv)
     draw_steps(folder);
     draw_known(folder);
     draw_move(folder);
+    draw_peers(folder);
     return EXIT_SUCCESS;
 }
