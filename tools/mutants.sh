@@ -9,7 +9,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 130' INT TERM
 cp -R Makefile firmware hal proto sim-tests tools "$scratch"
-find build -name '*.elf' | tar -c -T - | tar -x -C "$scratch"
+find build -name '*.elf' -o -path build/fanwire-sim | tar -c -T - | tar -x -C "$scratch"
 cd "$scratch"
 survivors=0
 
@@ -79,7 +79,7 @@ shown_by() {
 }
 
 shown_by "LIN break from the USART" hal/usart_break.h 's/\* 380 >> 8/* 364 >> 8/'
-shown_by "LIN delimiter" hal/usart_break.h 's/break_bits_left = 9/break_bits_left = 10/'
+shown_by "LIN delimiter" hal/usart_break.h 's|DIVISOR = usual_divisor;|DIVISOR = usual_divisor / 2;|'
 shown_by "Timer1's edge to its capture" hal/capture.c 's/AWAIT_FALL = _BV(ICNC1) | /AWAIT_FALL = /'
 shown_by "SWAN field at 9600" hal/port.h 's/PORT_8_BITS | PORT_TWO_STOP_BITS/PORT_8_BITS/'
 shown_by "SWAN fields read back at 9600" hal/port_b_timer.c 's|until + bit_cycles / 2|until + bit_cycles * 3 / 2|'
