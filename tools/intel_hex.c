@@ -51,7 +51,8 @@ bool hex_read(const char *path, FILE *file, struct hex_memory *memory)
     char line[2 * LONGEST + 8];
     uint64_t base = 0;
     memory->start = memory->size;
-    memory->end = memory->count = 0;
+    memory->end = 0;
+    memory->has_seams = false;
     for (uint32_t number = 1; fgets(line, sizeof line, file); number++) {
         uint8_t record[LONGEST] = {0};
         if (!*past_blanks(line))
@@ -69,7 +70,7 @@ bool hex_read(const char *path, FILE *file, struct hex_memory *memory)
         if (end > memory->size)
             return refuse(memory, "%s:%u: an address beyond %s", path, number, memory->name);
         memcpy(memory->bytes + start, record + 4, record[0]);
-        memory->count += record[0];
+        memory->has_seams |= start != memory->end;
         memory->start = start < memory->start ? (uint32_t)start : memory->start;
         memory->end = end > memory->end ? (uint32_t)end : memory->end;
     }

@@ -10,7 +10,7 @@ struct hex_memory {
     uint8_t *bytes;
     uint32_t size;
     uint32_t start, end; // results: the first address filled, and the one past the last
-    uint32_t count;      // how many bytes were filled
+    bool has_seams;      // a record does not begin where those before it end
     char error[512];     // or what is wrong with the file
 };
 

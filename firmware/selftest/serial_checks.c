@@ -85,7 +85,8 @@ bool check_jumper(void)
     follows &= pin_read(PIN_CAPTURE);
     report_words(WORDS("Jumper from D9 to D8"));
     if (!report_figure((struct figure){follows, 1, 1, 0}, WORDS("found")))
-        report_words(WORDS("Join D9 to D8 with a wire, and press reset. Two checks need it.\n"));
+        report_words(
+            WORDS("Join D9 to D8 with a wire, and press reset. Timer1's checks need it.\n"));
     return follows;
 }
 

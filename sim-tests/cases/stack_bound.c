@@ -62,6 +62,19 @@ TEST(it_adds_up_the_deepest_calls_and_those_through_pointers)
         }
 }
 
+// The compiler's own figures leave these out, so the 200 bytes are the measure.
+TEST(it_counts_a_tail_call_through_a_pointer_and_arguments_on_the_stack)
+{
+    EACH(text, source,
+         "APART void big(void) { USE(200); THEN; } APART void small(void) { PORTB++; }"
+         "APART void go(void (*act)(void)) { act(); }"
+         "int main(void) { for (;;) go(PINB ? big : small); }",
+         "struct big { char bytes[200]; } big; APART void take(struct big it) { PORTB = "
+         "it.bytes[PINB]; }"
+         "int main(void) { for (;;) take(big); }")
+        expect_between(stack_bound(build(source, "-mmcu=atmega328p")), 204, 220);
+}
+
 // Both that turn interrupts on may be under way, and the larger of the other two on top.
 TEST(it_stacks_the_interrupts_that_can_nest)
 {

@@ -44,7 +44,7 @@ TEST(a_fan_that_takes_no_part_is_noticed_at_its_address_and_left_there)
 TEST(a_wrong_call_or_image_is_refused_before_anything_is_erased)
 {
     device_start("fan-modbus" LOADER);
-    EACH(text, edit, "900,1200d", "700d", "700p", "900,\\${/:00000001/!d}") {
+    EACH(text, edit, "900,1200d", "700d", "700p", "1d", "100d;200p", "900,\\${/:00000001/!d}") {
         shell_ok("sed \"%s\" " IMAGE " >%s", edit, scratch_path("edited.hex"));
         expect_refusal(tool("update %s", scratch_path("edited.hex")), 2, "missing or added");
     }

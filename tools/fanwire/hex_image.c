@@ -30,9 +30,8 @@ struct hex_image hex_image_read(const char *path)
     struct hex_image image = {0};
     const char *label = memmem(memory.bytes, memory.end, UPDATE_LABEL, strlen(UPDATE_LABEL));
     char numbers[3][16];
-    if (memory.start != 0 || !label ||
-        sscanf(label, UPDATE_LABEL "%23s %255s %23s %15s %15s %15s", image.name, image.board,
-               image.chip, numbers[0], numbers[1], numbers[2]) != 6)
+    if (!label || sscanf(label, UPDATE_LABEL "%23s %255s %23s %15s %15s %15s", image.name,
+                         image.board, image.chip, numbers[0], numbers[1], numbers[2]) != 6)
         fail(EXIT_WRONG_CALL,
              "%s is no image for an update. That takes a fan-modbus or a fan-lin with the option "
              "WITH_SERIAL_NUMBER; any other could not be updated again",
@@ -42,11 +41,8 @@ struct hex_image hex_image_read(const char *path)
              MOST_BYTES);
     const uint8_t *length = (const uint8_t *)strchr(label, '\0') + 1;
     uint32_t built_bytes = length[0] | (uint32_t)length[1] << 8;
-    if (memory.end != built_bytes || memory.count != built_bytes)
-        fail(EXIT_WRONG_CALL,
-             "%s holds %u bytes, and its image was built with %u: lines are "
-             "missing or added",
-             path, memory.count, built_bytes);
+    if (memory.end != built_bytes || memory.has_seams)
+        fail(EXIT_WRONG_CALL, "%s is not as it was built: lines are missing or added", path);
     uint32_t pages = (memory.end + UPDATE_LARGEST_PAGE - 1) / UPDATE_LARGEST_PAGE;
     image.clock_hz = (uint32_t)strtoul(numbers[0], NULL, 0);
     image.flash = (struct transfer_image){memory.bytes, (uint16_t)(pages * UPDATE_LARGEST_PAGE),

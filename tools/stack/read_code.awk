@@ -6,6 +6,11 @@
 #   has_icall[f]    it calls through a pointer
 #   has_sei[f]      it turns interrupts on
 
+BEGIN {
+    SPL = 61
+    SPH = 62
+}
+
 function hex(text,    i, value) {
     sub(/^ *(0x)?/, "", text)
     for (i = 1; i <= length(text); i++)
@@ -19,16 +24,16 @@ function add_edge(address, calls,    i) {
     is_call[functions, i] = calls
 }
 
-function function_at(address,    low, high, middle) {
-    low = 1
-    for (high = functions; low < high;) {
-        middle = int((low + high + 1) / 2)
+function function_at(address,    first, last, middle) {
+    first = 1
+    for (last = functions; first < last;) {
+        middle = int((first + last + 1) / 2)
         if (start[middle] <= address)
-            low = middle
+            first = middle
         else
-            high = middle - 1
+            last = middle - 1
     }
-    return low
+    return first
 }
 
 # The library's assembly has labels inside its functions, and lets one function run into the next.
@@ -40,22 +45,30 @@ function read_label(address, label) {
     start[++functions] = address
     name[functions] = label
     function_end = address + size_at[address]
-    runs_on = 0
+    runs_on = ends_in_longjmp = 0
 }
 
-# Y is set to the stack pointer, and then the room for the locals is taken from it.
+# A pair of registers is set to the stack pointer, and then the room for locals or for a call's
+# arguments is taken from it.
 function read_frame(op, register, number) {
-    if (op == "in" && register == "r29" && number == 62) {
-        room = 0
-        makes_room = 1
-    } else if (makes_room && (op == "sbiw" || op == "subi") && register == "r28") {
+    if (op == "in" && number == SPL) {
+        end_room()
+        low = register
+    } else if (op == "in" && number == SPH) {
+        high = register
+    } else if (high && (op == "sbiw" || op == "subi") && register == low) {
         room += number
-    } else if (makes_room && op ~ /^(subi|sbci|dec)$/ && register == "r29") {
+    } else if (high && op ~ /^(subi|sbci|dec)$/ && register == high) {
         room += 256 * (op == "dec" ? 1 : number)
-    } else if (makes_room) {
-        frame[functions] += room < 32768 ? room : 0
-        makes_room = 0
+    } else {
+        end_room()
     }
+}
+
+# Taking a negative number gives room back.
+function end_room() {
+    frame[functions] += room < 32768 ? room : 0
+    room = high = 0
 }
 
 function lies_in(symbol, address) {
@@ -82,6 +95,11 @@ function read_transfer(op, comment,    address) {
         add_edge(address, op ~ /call/)
 }
 
+# The library's switches and prologues jump through a pointer too, and so does a longjmp.
+function is_tail_call() {
+    return name[functions] !~ /^__(tablejump|prologue_saves)/ && !ends_in_longjmp
+}
+
 function read_instruction(op, operands, comment,    operand) {
     split(operands, operand, /, */)
     read_frame(op, operand[1], hex(operand[2]))
@@ -91,7 +109,9 @@ function read_instruction(op, operands, comment,    operand) {
         loaded[operand[1]] = hex(operand[2])
     else if (op == "sei")
         has_sei[functions] = 1
-    else if (op ~ /^e?icall$/)
+    else if (op == "out" && hex(operand[1]) == SPL)
+        ends_in_longjmp = operand[2] != "r28"
+    else if (op ~ /^e?icall$/ || (op ~ /^e?ijmp$/ && is_tail_call()))
         has_icall[functions] = 1
     else if (op ~ /^(r?call|r?jmp|br[a-df-z][a-z]|breq)$/)
         read_transfer(op, comment)
