@@ -19,6 +19,7 @@ enum { MOST_REDRAWS = 8 };
 extern const uint8_t __data_load_end; // NOLINT: the linker's name for the end of the image
 static const FLASH struct {
     char text[sizeof LABEL_TEXT];
+    // cppcheck-suppress unusedStructMember ; the host tool reads it
     const uint8_t *end;
 } label = {LABEL_TEXT, &__data_load_end};
 

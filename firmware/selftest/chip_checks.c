@@ -22,10 +22,10 @@ void check_pwm(void)
     // moment between two of them visits every part of the period alike.
     enum { SPANS = 200, SPAN_CYCLES = CYCLES_PER_MS + 16 };
     uint32_t looks = 0, highs = 0, rises = 0;
-    bool was_high = true;
     pwm_open();
     pwm_set((uint16_t)(DUTY * 65535ul / 10000));
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
+        bool was_high = true;
         uint16_t start = TCNT1;
         for (uint8_t left = SPANS; left; left--, start += SPAN_CYCLES) {
             watchdog_feed();
