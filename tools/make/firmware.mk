@@ -109,7 +109,7 @@ AVR_DEFINES = -I. -I$(OUT) -DF_CPU=$(CLOCK_HZ)UL -DCLOCK_HZ=$(CLOCK_HZ) \
               -DSTEPPER_HOT_C=$(STEPPER_HOT_C)
 # Debian's linker would also drop a newer compiler's debugging data, and that crashes avr-gdb.
 DROP_UNUSED := $(if $(IS_GCC_5),-Xlinker --gc-sections)
-# Version 12 can reverse a comparison whose branch it has shared with another (GCC bug 109650).
+# Version 12 can reverse a comparison whose branch it has shared with another.
 KEEP_BRANCHES_APART := $(if $(IS_GCC_5),,-fno-crossjumping)
 AVR_FLAGS = -mmcu=$(MCU) -std=gnu11 -Os -g -pipe -flto -mrelax -fshort-enums -fno-common \
             -ffunction-sections -fdata-sections $(DROP_UNUSED) -Wfatal-errors $(AVR_WARNINGS) \
