@@ -3,16 +3,12 @@
 #include <string.h>
 
 #include "firmware/loader/crc.h"
+#include "proto/modbus/modbus.h"
 
 static struct {
     uint16_t length; // of the new image; 0 until it has begun
     bool is_finished;
 } update;
-
-static uint16_t word_at(const uint8_t *bytes)
-{
-    return (uint16_t)((uint16_t)bytes[0] << 8 | bytes[1]);
-}
 
 static enum update_result begin(uint16_t code, uint16_t length)
 {
@@ -52,11 +48,11 @@ static enum update_result finish(uint16_t crc)
 static enum update_result obey(const uint8_t *request, uint8_t length)
 {
     uint8_t command = request[UPDATE_AT_COMMAND];
-    uint16_t word = word_at(request + UPDATE_AT_FIRST_WORD);
+    uint16_t word = modbus_word(request + UPDATE_AT_FIRST_WORD);
     if (command == UPDATE_GREET && length)
         return UPDATE_DONE;
     if (command == UPDATE_BEGIN && length >= UPDATE_AT_REST + sizeof word)
-        return begin(word, word_at(request + UPDATE_AT_REST));
+        return begin(word, modbus_word(request + UPDATE_AT_REST));
     bool writes = command == UPDATE_WRITE && length >= UPDATE_MOST_BYTES;
     if (!writes && (command != UPDATE_FINISH || length < UPDATE_AT_REST))
         return UPDATE_MALFORMED;

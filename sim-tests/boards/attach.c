@@ -13,17 +13,11 @@
 
 enum { MOST_NODES = 246 };
 
-static bool needs(struct board *board, const void *connector, const char *part)
+static bool needs(struct board *board, bool has_connector, const char *part)
 {
-    return connector ||
+    return has_connector ||
            rig_fail(board->rig, "%s cannot be attached to %s", part,
                     board->chip->image->name ? board->chip->image->name : "a bare chip");
-}
-
-// A board with no transceiver has its adapter straight on the pins.
-static bool has_shared_rs485(const struct board *board)
-{
-    return board->rs485 && board->rs485 != board->rx;
 }
 
 static bool attach_fan(struct board *board)
@@ -50,7 +44,7 @@ static bool attach_swan_driver(struct board *board)
 
 static bool attach_longwell(struct board *board)
 {
-    if (!needs(board, has_shared_rs485(board) ? board : NULL, "longwell"))
+    if (!needs(board, board_has_rs485_bus(board), "longwell"))
         return false;
     longwell_add(board->rs485);
     return true;
@@ -87,7 +81,7 @@ static void start_node(void *context)
 static bool attach_image(struct board *host, const char *path)
 {
     struct rig *rig = host->rig;
-    if (!needs(host, host->lin || has_shared_rs485(host) ? host : NULL, path))
+    if (!needs(host, host->lin || board_has_rs485_bus(host), path))
         return false;
     struct board **link = &host->next_node;
     uint8_t number = 1;

@@ -31,6 +31,12 @@ struct board *board_new_node(struct rig *rig, const char *elf_path, struct board
 // Hangs a part, or the image at this path, on the bridge's port B or on a slave's own bus.
 bool board_attach(struct board *board, const char *part);
 
+// A board with no transceiver has its adapter straight on the pins.
+static inline bool board_has_rs485_bus(const struct board *board)
+{
+    return board->rs485 && board->rs485 != board->rx;
+}
+
 // wiring.c
 // Joins the pin that has this role, such as "PIN_DE", to a net, if the board has that pin.
 void board_connect(struct board *board, const char *role, struct net *net);

@@ -21,7 +21,7 @@ struct serial_host {
 
 static bool is_on_shared_bus(const struct board *board)
 {
-    return board->rs485 && board->rs485 != board->rx && !board->busy;
+    return board_has_rs485_bus(board) && !board->busy;
 }
 
 // On a bus, the first chip that listens.

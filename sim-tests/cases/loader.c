@@ -16,11 +16,6 @@ static double ms_until_the_image_runs(double most_ms)
     return IN_MS(rig->now - start);
 }
 
-static uint16_t whole_image_bytes(void)
-{
-    return (uint16_t)((unit->chip->image->flash_size / 256 + 2) * 256);
-}
-
 static void keep_the_bus_busy(double seconds)
 {
     while (modbus.request_end < rig->now + SECONDS(seconds))
@@ -126,7 +121,7 @@ TEST(an_update_keeps_the_settings_and_the_serial_number)
         assert_true(unit_takes(R_LEAST_RPM, 777));
         run(SECONDS(1));
         uint16_t serial_low = unit_get(R_SERIAL_LOW);
-        struct transfer_image image = unit_image(whole_image_bytes(), 1);
+        struct transfer_image image = unit_whole_image(1);
         unit_enter_loader();
         expect_full_speed();
         assert_null(transfer_run(&unit_port, &image));

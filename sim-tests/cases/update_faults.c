@@ -12,11 +12,6 @@ static struct {
     bool has_come;
 } cut;
 
-static struct transfer_image whole_image(uint8_t seed)
-{
-    return unit_image((uint16_t)((unit->chip->image->flash_size / 256 + 2) * 256), seed);
-}
-
 static enum loss cut_power(void)
 {
     if (host_line.requests == cut.at_request) {
@@ -82,9 +77,9 @@ static void expect_an_update_to_work(const struct transfer_image *image)
 TEST(after_a_power_cut_at_any_page_it_waits_at_its_address_and_takes_the_update_again)
 {
     start_on_modbus();
-    uint32_t pages = whole_image(0).length / PAGE_BYTES, count = rounds(2, pages);
+    uint32_t pages = unit_whole_image(0).length / PAGE_BYTES, count = rounds(2, pages);
     for (uint32_t round = 0; round < count; round++) {
-        struct transfer_image image = whole_image((uint8_t)round);
+        struct transfer_image image = unit_whole_image((uint8_t)round);
         unit_enter_loader();
         send_until_a_cut(&image, count == pages ? round + 1 : random_between(1, pages - 1), 28);
         // After the last page the tool gets as far as starting the image.

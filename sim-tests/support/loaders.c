@@ -76,6 +76,11 @@ struct transfer_image unit_image(uint16_t length, uint8_t seed)
     return (struct transfer_image){bytes, length, image_code};
 }
 
+struct transfer_image unit_whole_image(uint8_t seed)
+{
+    return unit_image((uint16_t)((unit->chip->image->flash_size / 256 + 2) * 256), seed);
+}
+
 bool unit_holds(const struct transfer_image *image)
 {
     return memcmp(unit->chip->avr->flash, image->bytes, image->length) == 0;

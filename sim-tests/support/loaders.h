@@ -20,4 +20,6 @@ void unit_enter_loader(void);
 // The image that the unit runs, with the code that its register gives. If that is shorter than
 // `length`, bytes from this seed follow it; if it is longer, it is cut short, and cannot be run.
 struct transfer_image unit_image(uint16_t length, uint8_t seed);
+// All of it, and over a page from this seed.
+struct transfer_image unit_whole_image(uint8_t seed);
 bool unit_holds(const struct transfer_image *image);

@@ -21,8 +21,8 @@ static void number_all(const struct options *options)
     static struct wall wall;
     uint8_t first = 1;
     if (options->word_count > 2)
-        first =
-            (uint8_t)number_argument("the first address", options->words[2], 1, WALL_MOST_UNITS);
+        first = (uint8_t)number_argument("the first address", options->words[2], 1,
+                                         MODBUS_LAST_ADDRESS);
     modbus_link.follow(&options->route);
     if (!wall_is_taken(modbus_line(), options->route.unit, false))
         serial_await_restart();
@@ -40,7 +40,8 @@ static void number_one(const struct options *options)
     if (options->word_count < 3)
         fail(EXIT_WRONG_CALL, "usage: fanwire address SERIAL UNIT, or fanwire address all [FIRST]");
     route.serial = serial_argument(options->words[1]);
-    uint8_t unit = (uint8_t)number_argument("the address", options->words[2], 1, WALL_MOST_UNITS);
+    uint8_t unit =
+        (uint8_t)number_argument("the address", options->words[2], 1, MODBUS_LAST_ADDRESS);
     remote_connect(&route);
     if (remote_is_shared())
         fail(EXIT_REFUSED,

@@ -24,6 +24,11 @@ void fail(enum exit_status status, const char *format, ...)
     exit(status);
 }
 
+void fail_gone(const char *port)
+{
+    fail(EXIT_REFUSED, "%s has gone: was it unplugged?", port);
+}
+
 void warn(const char *format, ...)
 {
     va_list args;

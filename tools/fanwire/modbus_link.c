@@ -4,7 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proto/crc.h"
 #include "tools/fanwire/clock.h"
 #include "tools/fanwire/fail.h"
 #include "tools/fanwire/link.h"
@@ -101,16 +100,11 @@ static enum link_result write_block(uint16_t address, uint8_t count, const uint1
 
 const struct link modbus_link = {follow, read_block, write_block};
 
-static _Noreturn void fail_gone(void)
-{
-    fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
-}
-
 static void send_frame(const uint8_t *bytes, size_t count)
 {
     make_way();
     if (write(modbus_get_socket(client), bytes, count) < 0 && errno != EAGAIN)
-        fail_gone();
+        fail_gone(route.port);
 }
 
 static int16_t next_byte(double wait_s)
@@ -118,7 +112,7 @@ static int16_t next_byte(double wait_s)
     uint8_t byte;
     int32_t count = serial_read(&byte, 1, wait_s, 0);
     if (count < 0)
-        fail_gone();
+        fail_gone(route.port);
     return count ? byte : -1;
 }
 
@@ -131,10 +125,7 @@ const struct rtu_line *modbus_line(void)
 
 static bool is_frame(const uint8_t *bytes, int32_t count)
 {
-    uint16_t crc = CRC_MODBUS_START;
-    for (int32_t i = 0; i < count; i++)
-        crc = crc_modbus(crc, bytes[i]);
-    return count >= SHORT_REPLY_BYTES && crc == 0 && bytes[0] == route.unit;
+    return count >= SHORT_REPLY_BYTES && !rtu_crc(bytes, (size_t)count) && bytes[0] == route.unit;
 }
 
 static enum link_result ask(uint8_t function, uint16_t address, uint16_t *value, double wait_s)

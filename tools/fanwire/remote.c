@@ -48,7 +48,7 @@ static const char *ask_console(const char *command)
     const char *lines;
     enum link_result result = bridge_ask(command, 3, &lines);
     if (result == LINK_GONE)
-        fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
+        fail_gone(route.port);
     return result == LINK_OK ? lines : NULL;
 }
 
@@ -74,7 +74,7 @@ static void end_if_interrupted(void)
 static enum remote_kind note_failure(enum link_result result)
 {
     if (result == LINK_GONE)
-        fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
+        fail_gone(route.port);
     heard_garble |= result == LINK_GARBLED;
     return result < LINK_SILENT ? REMOTE_OTHER : REMOTE_NONE;
 }

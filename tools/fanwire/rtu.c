@@ -11,15 +11,27 @@
 // So that a line which never falls silent cannot hold us.
 enum { MOST_HEARD = 2 * RTU_MOST_BYTES };
 
+uint16_t rtu_crc(const uint8_t *bytes, size_t count)
+{
+    uint16_t crc = CRC_MODBUS_START;
+    while (count--)
+        crc = crc_modbus(crc, *bytes++);
+    return crc;
+}
+
+size_t rtu_append_crc(uint8_t *bytes, size_t count)
+{
+    uint16_t crc = rtu_crc(bytes, count);
+    bytes[count] = (uint8_t)crc;
+    bytes[count + 1] = crc >> 8;
+    return count + MODBUS_CRC_BYTES;
+}
+
 static void send(const struct rtu_line *line, const uint8_t *request, size_t length)
 {
     uint8_t frame[RTU_MOST_BYTES];
-    uint16_t crc = CRC_MODBUS_START;
-    for (size_t i = 0; i < length; i++)
-        crc = crc_modbus(crc, frame[i] = request[i]);
-    frame[length] = (uint8_t)crc;
-    frame[length + 1] = crc >> 8;
-    line->send(frame, length + MODBUS_CRC_BYTES);
+    memcpy(frame, request, length);
+    line->send(frame, rtu_append_crc(frame, length));
 }
 
 // A scan's contest comes before its reply, and a driver's glitch may come before any.

@@ -15,6 +15,11 @@ struct rtu_line {
 
 enum { RTU_MOST_BYTES = 256, RTU_SILENT = 0, RTU_GARBLED = -1 };
 
+// Over bytes that end with their own CRC it is 0.
+uint16_t rtu_crc(const uint8_t *bytes, size_t count);
+// Returns the new count.
+size_t rtu_append_crc(uint8_t *bytes, size_t count);
+
 // Adds the CRC, and waits `wait_s` for a reply that begins as the request does. That may be shorter
 // than `expected` bytes. Returns its length without the CRC, RTU_SILENT or RTU_GARBLED.
 int32_t rtu_ask(const struct rtu_line *line, const uint8_t *request, size_t length,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "proto/modbus/modbus.h"
 #include "tools/fanwire/commands.h"
 #include "tools/fanwire/fail.h"
 #include "tools/fanwire/progress.h"
@@ -10,7 +11,7 @@
 #include "tools/fanwire/serial.h"
 #include "tools/fanwire/wall.h"
 
-enum { LAST_MODBUS_UNIT = 247, LAST_LIN_NODE = 125, MOST_LINES = 8 * PARITY_COUNT };
+enum { LAST_LIN_NODE = 125, MOST_LINES = 8 * PARITY_COUNT };
 
 struct scan {
     const struct options *options;
@@ -79,7 +80,7 @@ static enum link_result probe(struct route route, uint8_t unit, double share)
     modbus_link.follow(&route);
     enum link_result result = modbus_probe();
     if (result == LINK_GONE)
-        fail(EXIT_REFUSED, "%s has gone: was it unplugged?", route.port);
+        fail_gone(route.port);
     return result;
 }
 
@@ -119,7 +120,7 @@ static bool report_serial_units(struct scan *scan, struct route route)
 
 static void scan_line(struct scan *scan, struct route route)
 {
-    bool is_listed[LAST_MODBUS_UNIT + 1] = {0};
+    bool is_listed[MODBUS_LAST_ADDRESS + 1] = {0};
     for (route.unit = scan->first; route.unit <= scan->last; route.unit++)
         is_listed[route.unit] = report_serial_units(scan, route);
     for (route.unit = scan->first; route.unit <= scan->last; route.unit++) {
@@ -199,7 +200,7 @@ static void scan_lin(struct scan *scan)
 void command_scan(const struct options *options)
 {
     enum via via = options->route.via;
-    struct scan scan = {options, 1, .last = via == VIA_LIN ? LAST_LIN_NODE : LAST_MODBUS_UNIT};
+    struct scan scan = {options, 1, .last = via == VIA_LIN ? LAST_LIN_NODE : MODBUS_LAST_ADDRESS};
     if (options->route.serial)
         fail(EXIT_WRONG_CALL, "scan finds serial numbers, and takes no --serial");
     if (options->word_count > 1)

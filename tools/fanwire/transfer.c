@@ -15,21 +15,13 @@
 enum { TRIES = 8, BEGINNINGS = 3, LIN_FETCHES_PER_S = 25 };
 
 // What can come back, beside an enum update_result.
-enum { NO_REPLY = 0x100, NOT_A_LOADER };
+enum { NO_REPLY = 0x100, NOT_A_LOADER, STOPPED };
 
 // A message has room before it for its function or service, and after it for a CRC.
 struct message {
     uint8_t bytes[RTU_MOST_BYTES];
     size_t length;
 };
-
-static uint16_t crc_of(const uint8_t *bytes, size_t count)
-{
-    uint16_t crc = CRC_MODBUS_START;
-    while (count--)
-        crc = crc_modbus(crc, *bytes++);
-    return crc;
-}
 
 static uint16_t ask_modbus(const struct transfer_port *port, struct message message, uint16_t *code,
                            double wait_s)
@@ -70,10 +62,7 @@ static uint16_t ask_lin(const struct transfer_port *port, struct message message
 {
     uint8_t *bytes = message.bytes;
     bytes[0] = UPDATE_LIN_SERVICE;
-    uint16_t crc = crc_of(bytes, message.length);
-    bytes[message.length++] = (uint8_t)crc;
-    bytes[message.length++] = crc >> 8;
-    if (!send_lin_frames(port, bytes, message.length))
+    if (!send_lin_frames(port, bytes, rtu_append_crc(bytes, message.length)))
         return NO_REPLY;
     port->pause(PAGE_S);
     char *reply = NULL;
@@ -119,8 +108,6 @@ bool transfer_carries_blocks(const struct transfer_port *port)
                REPLY_S) == UPDATE_DONE;
 }
 
-enum { STOPPED = NOT_A_LOADER + 1 };
-
 static uint16_t send_once(const struct transfer_port *port, const struct transfer_image *image)
 {
     uint8_t length[] = {image->length >> 8, (uint8_t)image->length};
@@ -135,7 +122,8 @@ static uint16_t send_once(const struct transfer_port *port, const struct transfe
     }
     if (result != UPDATE_DONE)
         return result;
-    struct message finish = message_of(UPDATE_FINISH, crc_of(image->bytes, image->length), NULL, 0);
+    struct message finish =
+        message_of(UPDATE_FINISH, rtu_crc(image->bytes, image->length), NULL, 0);
     result = ask(port, finish, &code, CHECK_S);
     // If the reply was lost, the image may be running already: only this command can start one.
     if (result == UPDATE_NOT_BEGUN && !transfer_greet(port, &code))

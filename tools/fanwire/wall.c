@@ -2,7 +2,6 @@
 
 #include "firmware/fan/registers.h"
 #include "proto/modbus/by_serial.h"
-#include "proto/modbus/modbus.h"
 
 // A fan may be set to answer a second late.
 #define REPLY_S 1.2
@@ -27,7 +26,7 @@ static enum scan_end scan_once(const struct rtu_line *line, struct wall *wall)
         if (length > 0 && reply[BY_SERIAL_AT_COMMAND] == BY_SERIAL_ALL_FOUND)
             return SCAN_IS_WHOLE;
         if (length <= BY_SERIAL_AT_REST || reply[BY_SERIAL_AT_COMMAND] != BY_SERIAL_FOUND ||
-            wall->count == WALL_MOST_UNITS)
+            wall->count == MODBUS_LAST_ADDRESS)
             return SCAN_BROKE_OFF;
         wall->units[wall->count++] =
             (struct wall_unit){by_serial_number(reply), reply[BY_SERIAL_AT_REST]};

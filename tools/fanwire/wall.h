@@ -3,16 +3,15 @@
 
 #include <stdbool.h>
 
+#include "proto/modbus/modbus.h"
 #include "tools/fanwire/rtu.h"
-
-enum { WALL_MOST_UNITS = 247 };
 
 struct wall {
     size_t count;
     struct wall_unit {
         uint32_t serial;
         uint8_t address;
-    } units[WALL_MOST_UNITS];
+    } units[MODBUS_LAST_ADDRESS];
 };
 
 // Finds every unit that takes part in a scan. Returns false if the replies stay garbled.
