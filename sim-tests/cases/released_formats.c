@@ -49,9 +49,10 @@ TEST(format_0x11_opens_whole_on_each_bus_and_goes_on_being_saved)
         uint32_t writes = eeprom_write_count(board->chip);
         boot_with(setup.fixture, setup.address);
         expect_the_written_settings();
-        // No setting is written. A fixture of the whole EEPROM has no serial number, so one is
-        // drawn.
-        expect_between(eeprom_write_count(board->chip) - writes, 0, SERIAL_RECORD_WRITES);
+        // No setting is written. The Nano's fan-lin finds no serial number there, and draws one.
+        bool draws = setup.bus == LIN && strcmp(setup.board, "nano") == 0;
+        assert_int_equal(eeprom_write_count(board->chip) - writes,
+                         draws ? SERIAL_RECORD_WRITES : 0);
         EACH(uint16_t, duty, 1, 2, 3, 4, 5, 6, 0) {
             master_put(R_STOP_DUTY, duty);
             master_await_saved();
