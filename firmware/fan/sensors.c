@@ -23,7 +23,7 @@ enum { LEAST_PERIOD_MS = 5, MOST_PERIOD_MS = 11 };
 
 // A reading this far from the mean is a jump or a glitch, and is left out until it has lasted for
 // 0.3 s. The external input shows no fault, and need not wait so long.
-enum { JUMP = 16, READINGS_TO_JUMP = 10, READINGS_TO_JUMP_EXTERNAL = 5 };
+enum { JUMP = 16, READINGS_TO_JUMP = 11, READINGS_TO_JUMP_EXTERNAL = 5 };
 // A smaller glitch lingers in the mean, so what the mean shows must last twice as long.
 enum { READINGS_TO_JUDGE = 20 };
 

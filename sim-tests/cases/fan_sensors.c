@@ -39,6 +39,23 @@ TEST(nothing_under_250_ms_is_a_fault_or_moves_the_duty)
         expect_near(sent_duty(), 30, 1);
 }
 
+// The board's filter makes it last some 55 ms longer at the pin.
+TEST(a_large_surge_of_current_under_250_ms_is_no_fault_wherever_the_readings_fall)
+{
+    master_power_up(MODBUS, "nano");
+    set("fan.tau=0.1");
+    master_put(R_MOST_CURRENT, 600);
+    master_command(MODE_DUTY, 10000);
+    master_poll(2);
+    for (uint32_t round = rounds(12, 200); round; round--) {
+        set("fan.amps=20");
+        run(MS(249));
+        set("fan.amps=0.5");
+        run(MS(random_between(200, 300)));
+    }
+    assert_int_equal(master_get(R_PAST_CAUSES), 0);
+}
+
 // At 1875 rpm every fourth commutation is 32 ms on, as each reading is on average.
 TEST(commutation_peaks_are_no_overcurrent_but_a_real_one_is)
 {
