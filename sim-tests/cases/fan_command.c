@@ -174,20 +174,22 @@ TEST(fan_swan_follows_its_pwm_input_after_a_factory_reset)
 
 TEST(the_driver_is_not_power_cycled_without_evidence_that_it_was_linked)
 {
-    EACH(double, floor_rpm, 0, 1500) {
-        boot(MODBUS);
-        set("fan.tau=3");
-        set("fan.floor_rpm=%g", floor_rpm);
-        assert_true(chip_load_bootloader(board->chip, OPTIBOOT));
-        await_image();
-        const struct trace *supply = probe("drv_power");
-        cut_power(1);
-        await_image();
-        command_fan(MODE_DUTY, 7000);
-        run(SECONDS(1));
-        expect_near(sent_duty(), 70, 0.1);
-        run(SECONDS(15));
-        assert_int_equal(supply->count, 0);
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
+        EACH(double, floor_rpm, 0, 1500) {
+            boot(bus);
+            set("fan.tau=3");
+            set("fan.floor_rpm=%g", floor_rpm);
+            assert_true(chip_load_bootloader(board->chip, OPTIBOOT));
+            await_image();
+            const struct trace *supply = probe("drv_power");
+            cut_power(1);
+            await_image();
+            master_command(MODE_DUTY, 7000);
+            run(SECONDS(1));
+            expect_near(sent_duty(), 70, 0.1);
+            run(SECONDS(15));
+            assert_int_equal(supply->count, 0);
+        }
     }
 }
 
@@ -316,11 +318,13 @@ TEST(lin_ignores_a_command_with_an_unknown_mode)
 
 TEST(the_curve_fails_safe_with_no_ntc_fitted)
 {
-    boot_on_curve(MODBUS);
-    put(R_FAIL_SAFE_DUTY, 9000);
-    put(R_NTC_FITTED, 0);
-    run(MS(200));
-    expect_near(sent_duty(), 90, 0.1);
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
+        boot_on_curve(bus);
+        master_put(R_FAIL_SAFE_DUTY, 9000);
+        master_put(R_NTC_FITTED, 0);
+        run(MS(200));
+        expect_near(sent_duty(), 90, 0.1);
+    }
 }
 
 TEST(a_mode_and_target_at_power_on_hold_until_the_first_command)

@@ -318,18 +318,20 @@ TEST(so_does_one_whose_tach_chatters_each_time_that_it_runs_down)
 
 TEST(a_start_soon_after_a_stop_is_a_normal_start)
 {
-    EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {
-        boot(MODBUS);
-        set("fan.curve=convex");
-        set("fan.tau=0.3");
-        for (uint32_t pause_ms = 100; pause_ms < 2000; pause_ms += rounds(100, 16)) {
-            master_command(mode, mode == MODE_DUTY ? 3500 : 1050);
-            run(SECONDS(mode == MODE_DUTY ? 3 : 7.2));
-            expect_near(board->fan->rpm / (mode == MODE_DUTY ? 600 : 1050), 1, 0.02);
-            master_command(MODE_STOP, 0);
-            run(MS(pause_ms));
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
+        EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {
+            boot(bus);
+            set("fan.curve=convex");
+            set("fan.tau=0.3");
+            for (uint32_t pause_ms = 100; pause_ms < 2000; pause_ms += rounds(100, 16)) {
+                master_command(mode, mode == MODE_DUTY ? 3500 : 1050);
+                master_poll(mode == MODE_DUTY ? 3 : 7.2);
+                expect_near(board->fan->rpm / (mode == MODE_DUTY ? 600 : 1050), 1, 0.02);
+                master_command(MODE_STOP, 0);
+                run(MS(pause_ms));
+            }
+            assert_int_equal(master_get(R_PAST_CAUSES), 0);
         }
-        assert_int_equal(master_get(R_PAST_CAUSES), 0);
     }
 }
 
@@ -387,21 +389,23 @@ TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_doe
 
 TEST(the_least_duty_and_the_least_speed_hold_from_the_start)
 {
-    boot(MODBUS);
-    master_put(R_LEAST_DUTY, 6000);
-    master_poll(0.5);
-    master_command(MODE_RPM, 1000);
-    run(MS(100));
-    for (uint16_t ms = 0; ms < 3000; ms++, run(MS(1)))
-        assert_true(board->fan->duty > 0.595);
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
+        boot(bus);
+        master_put(R_LEAST_DUTY, 6000);
+        master_poll(0.5);
+        master_command(MODE_RPM, 1000);
+        run(MS(100));
+        for (uint16_t ms = 0; ms < 3000; ms++, run(MS(1)))
+            assert_true(board->fan->duty > 0.595);
 
-    boot(MODBUS);
-    master_put(R_LEAST_RPM, 800);
-    master_put(R_RAMP_UP, 20);
-    master_command(MODE_RPM, 1500);
-    for (sim_time end = rig->now + SECONDS(10); run(MS(32)), rig->now < end;)
-        assert_true(master_get(R_SET_RPM) >= 800);
-    expect_near(board->fan->rpm, 980, 40);
+        boot(bus);
+        master_put(R_LEAST_RPM, 800);
+        master_put(R_RAMP_UP, 20);
+        master_command(MODE_RPM, 1500);
+        for (sim_time end = rig->now + SECONDS(10); run(MS(32)), rig->now < end;)
+            assert_true(master_get(R_SET_RPM) >= 800);
+        expect_near(board->fan->rpm, 980, 40);
+    }
 }
 
 TEST(a_fan_with_no_tach_is_started_and_driven_and_never_judged)

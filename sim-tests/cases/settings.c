@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "parts/checks.h"
+#include "support/master.h"
 #include "support/modbus.h"
 
 enum { SLOT_SIZE = 128, SLOTS = 6, EEPROM_SIZE = 1024 };
@@ -140,6 +141,19 @@ TEST(a_flipped_bit_in_the_newest_record_is_a_cause_and_a_blank_eeprom_is_none)
         save_limits(9, 1000);
         power_cycle();
         assert_int_equal(get(R_CAUSES), NO_COMMAND);
+    }
+}
+
+TEST(every_bus_reports_a_flipped_bit_in_the_only_record)
+{
+    EACH(bus_kind, bus, BUSES) {
+        master_power_up(bus, "nano");
+        master_put(R_LEAST_RPM, 700);
+        master_await_saved();
+        eeprom()[random_between(1, 40)] ^= 1 << random_between(0, 7);
+        cut_power(0.01);
+        assert_int_equal(master_get(R_CAUSES), SETTING_REPLACED | NO_COMMAND);
+        assert_int_equal(master_get(R_LEAST_RPM), 0);
     }
 }
 

@@ -221,14 +221,16 @@ TEST(a_fan_that_is_spinning_at_boot_is_caught_without_overshoot)
 
 TEST(the_loop_never_sends_so_little_that_a_fan_takes_it_for_a_lost_signal)
 {
-    EACH(double, tau_s, 1, 5) {
-        master_power_up(LIN, "nano");
-        set("fan.tau=%g", tau_s);
-        set("fan.full_under=2");
-        EACH(uint16_t, rpm, 2400, 1050) {
-            master_command(MODE_RPM, rpm);
-            master_poll(4 * tau_s + 6);
-            master_expect_speed(rpm, 2);
+    EACH_BUS_IN_SOAK(bus, LIN) {
+        EACH(double, tau_s, 1, 5) {
+            master_power_up(bus, "nano");
+            set("fan.tau=%g", tau_s);
+            set("fan.full_under=2");
+            EACH(uint16_t, rpm, 2400, 1050) {
+                master_command(MODE_RPM, rpm);
+                master_poll(4 * tau_s + 6);
+                master_expect_speed(rpm, 2);
+            }
         }
     }
 }
@@ -238,9 +240,9 @@ TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
     typedef struct {
         double dead_s, tau_s;
     } row;
-    EACH(text, name, "nano", "m168pa")
+    EACH(bus_kind, bus, BUSES)
         EACH(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
-            master_power_up(name[0] == 'n' ? LIN : MODBUS, name);
+            master_power_up(bus, bus == MODBUS ? "m168pa" : "nano");
             set("fan.dead_time=%g", fan.dead_s);
             set("fan.tau=%g", fan.tau_s);
             master_command(MODE_RPM, 2000);

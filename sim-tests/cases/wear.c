@@ -45,36 +45,42 @@ TEST(a_stream_to_one_setting_does_not_keep_another_from_being_saved)
 
 TEST(a_hundred_changes_are_each_saved_at_once_and_within_the_manuals_time)
 {
-    EACH(text, name, "nano", "m168pa") {
-        master_power_up(LIN, name);
-        for (uint16_t change = 1; change <= 100; change++) {
-            master_put(R_LEAST_RPM, change);
-            run(MS(450));
-            assert_true(saves() == change && !master_get(R_SAVING));
+    EACH_BUS_IN_SOAK(bus, LIN) {
+        EACH(text, name, "nano", "m168pa") {
+            if (bus == IMOTION && name[0] == 'm')
+                continue; // that board does not take the image
+            master_power_up(bus, name);
+            for (uint16_t change = 1; change <= 100; change++) {
+                master_put(R_LEAST_RPM, change);
+                run(MS(450));
+                assert_true(saves() == change && !master_get(R_SAVING));
+            }
+            assert_int_equal(master_get(R_PAST_CAUSES), 0);
         }
-        assert_int_equal(master_get(R_PAST_CAUSES), 0);
     }
 }
 
 TEST(an_endless_stream_is_rationed_and_reported)
 {
-    master_power_up(MODBUS, "nano");
-    command_fan(MODE_STOP, 0);
-    stream(200, rounds(60, 3600));
-    uint8_t first_hour = saves();
-    expect_between(first_hour, 100, 199);
-    assert_true(master_get(R_CAUSES) == SAVE_HELD_BACK && master_get(R_SAVING));
-    assert_false(net("fault")->level);
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
+        master_power_up(bus, "nano");
+        master_command(MODE_STOP, 0);
+        stream(200, rounds(60, 3600));
+        uint8_t first_hour = saves();
+        expect_between(first_hour, 100, 199);
+        assert_true(master_get(R_CAUSES) == SAVE_HELD_BACK && master_get(R_SAVING));
+        assert_false(net("fault")->level);
 
-    // A save writes one record's first byte twice, and there are two records at least.
-    if (rounds(false, true)) {
-        stream(1000, 7 * 3600);
-        expect_between((saves() - first_hour) / 7.0 * 24 * 3653, 1, 100000);
-        master_put(R_RAMP_UP, 77);
-        run(SECONDS(71 * 60));
-        assert_int_equal(master_get(R_CAUSES), 0);
-        cut_power(0.01);
-        assert_int_equal(master_get(R_RAMP_UP), 77);
+        // A save writes one record's first byte twice, and there are two records at least.
+        if (bus == MODBUS && rounds(false, true)) {
+            stream(1000, 7 * 3600);
+            expect_between((saves() - first_hour) / 7.0 * 24 * 3653, 1, 100000);
+            master_put(R_RAMP_UP, 77);
+            run(SECONDS(71 * 60));
+            assert_int_equal(master_get(R_CAUSES), 0);
+            cut_power(0.01);
+            assert_int_equal(master_get(R_RAMP_UP), 77);
+        }
     }
 }
 

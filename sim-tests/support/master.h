@@ -7,6 +7,10 @@
 enum bus { LIN, MODBUS, IMOTION };
 typedef enum bus bus_kind;
 #define BUSES LIN, MODBUS, IMOTION
+// For a rule in which the bus has no part. `make test` tries the usual one alone.
+#define EACH_BUS_IN_SOAK(name, usual)                                                              \
+    EACH(bus_kind, name, BUSES)                                                                    \
+        if (name == usual || rounds(0, 1))
 
 // Powers up that bus's fan image, and lets it boot.
 void master_power_up(enum bus bus, text board_name);
