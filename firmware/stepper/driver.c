@@ -48,18 +48,18 @@ void driver_poll(void)
     struct amis_motion *motion = &node.motion;
     if (motion->order == AMIS_STOP_NOW)
         steps_flush();
-    for (;;) {
-        bool drained = steps_are_done();
-        amis_motion_count(motion, steps_take_count());
-        if (!clock_reached(next_slice - LEAD_CYCLES))
-            break;
+    bool drained = steps_are_done();
+    amis_motion_count(motion, steps_take_count());
+    while (clock_reached(next_slice - LEAD_CYCLES)) {
         struct amis_run run = amis_motion_plan(motion, drained);
         // Should the loop ever fall behind, the motor pauses; it does not lose count.
         if (clock_reached(next_slice - LEAST_LEAD_CYCLES))
             next_slice = clock_cycles() + LEAST_LEAD_CYCLES;
         set_pins();
-        if (run.count)
+        if (run.count) {
             steps_queue((uint16_t)next_slice + run.first_ticks, run.period_ticks, run.count);
+            drained = false;
+        }
         next_slice += AMIS_SLICE_TICKS;
     }
     if (node.state == AMIS_ASLEEP)

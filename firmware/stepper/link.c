@@ -90,6 +90,14 @@ static void tend(uint8_t row, enum amis_reply standing)
     offer(row, standing == AMIS_NO_REPLY ? next : standing);
 }
 
+// The status seldom changes, and a look at it costs less than making it again.
+static bool is_status_stale(void)
+{
+    const struct lin_mailbox *mailbox = &mailboxes[AMIS_DIRECT_STATUS];
+    return !mailbox->full || node.senses.address_lost ||
+           !amis_status_is_current(&node, mailbox->data);
+}
+
 static uint8_t as_error_register(uint8_t errors)
 {
     return ((errors & (LIN_BAD_PARITY | LIN_BAD_SYNC)) ? AMIS_HEADER_ERROR : 0) |
@@ -115,17 +123,21 @@ static void receive(void)
 void link_poll(void)
 {
     bool heard_header = lin_port_poll();
-    // A reading frame must come straight after the frame that prepared it.
-    if (heard_header && lin_port_last_pid() != mailboxes[RESPONSE].pid) {
-        tend(RESPONSE, AMIS_NO_REPLY);
-        offer(RESPONSE, AMIS_NO_REPLY);
-    }
     node.lin_errors |= as_error_register(lin_port_take_errors());
-    tend(RESPONSE, AMIS_NO_REPLY);
-    if (pids[AMIS_DIRECT_STATUS])
+    if (offered[RESPONSE] != AMIS_NO_REPLY)
+        tend(RESPONSE, AMIS_NO_REPLY);
+    // A reading frame must come straight after the frame that prepared it.
+    if (heard_header && lin_port_last_pid() != mailboxes[RESPONSE].pid)
+        offer(RESPONSE, AMIS_NO_REPLY);
+    if (pids[AMIS_DIRECT_STATUS] && is_status_stale())
         tend(AMIS_DIRECT_STATUS, AMIS_REPLY_STATUS);
     if (pids[AMIS_DIRECT_ACTUAL_POS])
         tend(AMIS_DIRECT_ACTUAL_POS, AMIS_REPLY_ACTUAL_POS);
-    receive();
+    // A mailbox fills only as a frame ends.
+    static bool was_in_frame;
+    if (heard_header || was_in_frame) {
+        was_in_frame = lin_slave_in_frame(&lin_slave);
+        receive();
+    }
     node.bus_lost = lin_port_silent_for(LOST_AFTER_BITS) || (node.bus_lost && !heard_header);
 }

@@ -74,9 +74,10 @@ void senses_poll(void)
 {
     static uint16_t last_count;
     struct amis_senses *senses = &node.senses;
-    if ((uint16_t)(clock_count() - last_count) < CYCLES_PER_MS / 2)
+    uint16_t count = clock_count();
+    if ((uint16_t)(count - last_count) < CYCLES_PER_MS / 2)
         return;
-    last_count = clock_count();
+    last_count = count;
 
     sample(&hw2, pin_read(PIN_HW2));
     sample(&external_switch, pin_read(PIN_SWITCH));

@@ -102,12 +102,21 @@ static void put_word(uint8_t *bytes, uint16_t word)
     bytes[1] = (uint8_t)word;
 }
 
+static uint8_t first_byte(const struct amis_node *node, bool has_switch_bit)
+{
+    return amis_node_address(node) | (!has_switch_bit || node->senses.switch_closed ? 0x80 : 0);
+}
+
+bool amis_status_is_current(const struct amis_node *node, const uint8_t *data)
+{
+    return data[0] == first_byte(node, true) && data[1] == node->status;
+}
+
 void amis_reply_make(const struct amis_node *node, enum amis_reply reply, uint8_t *data)
 {
     const struct amis_params *params = &node->params;
-    bool has_switch_bit = reply == AMIS_REPLY_ACTUAL_POS || reply == AMIS_REPLY_STATUS;
     memset(data, 0xFF, LIN_MOST_BYTES);
-    data[0] = amis_node_address(node) | (!has_switch_bit || node->senses.switch_closed ? 0x80 : 0);
+    data[0] = first_byte(node, reply == AMIS_REPLY_ACTUAL_POS || reply == AMIS_REPLY_STATUS);
 
     if (reply == AMIS_REPLY_STATUS) {
         data[1] = node->status;

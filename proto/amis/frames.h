@@ -23,6 +23,8 @@ enum amis_reply amis_frame_received(struct amis_node *node, uint8_t pointer, con
                                     uint8_t *pids);
 // Fills in eight bytes.
 void amis_reply_make(const struct amis_node *node, enum amis_reply reply, uint8_t *data);
+// Whether an AMIS_REPLY_STATUS that was made earlier would come out the same now.
+bool amis_status_is_current(const struct amis_node *node, const uint8_t *data);
 // Call once these bytes have gone out whole. Returns the reply that follows, if any.
 enum amis_reply amis_reply_sent(struct amis_node *node, enum amis_reply reply, const uint8_t *data);
 

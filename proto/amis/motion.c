@@ -2,9 +2,14 @@
 
 enum { HALF_STEP = 8, SPEED_PER_SIXTEENTH = 4 };
 
-static uint8_t step_size(uint8_t step_mode)
+OUT_OF_LINE static uint8_t step_size(uint8_t step_mode)
 {
     return HALF_STEP >> step_mode;
+}
+
+static uint8_t whole_steps(uint8_t step_mode, uint8_t sixteenths)
+{
+    return sixteenths >> (3 - step_mode);
 }
 
 // The short way round to the target, rounded down to a step of the mode that was asked for.
@@ -128,14 +133,14 @@ static struct amis_run step_on(struct amis_motion *motion)
         run.period_ticks = (uint16_t)period_ticks;
     }
     motion->progress += travel;
-    run.count = (uint8_t)(motion->progress >> 16) / size;
-    motion->progress -= run.count * whole_step;
+    run.count = whole_steps(motion->step_mode, (uint8_t)(motion->progress >> 16));
+    motion->progress &= whole_step - 1;
 
     // A motor that is still too fast at its target passes it, and comes back.
     bool may_stop = motion->speed_x256 <=
                     ((uint32_t)motion->least_speed << 8) + 2 * motion->speed_step_x256 + 1024;
     if (ahead > 0 && run.count * size >= ahead && may_stop) {
-        run.count = (uint8_t)ahead / size;
+        run.count = whole_steps(motion->step_mode, (uint8_t)ahead);
         settle(motion, motion->settle_slices);
     }
     motion->planned += (uint16_t)(run.count * motion->stride);
