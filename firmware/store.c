@@ -99,7 +99,7 @@ FLAT_IF_QUICK bool store_load(struct store *store, const FLASH struct store_layo
 
 void store_save(struct store *store)
 {
-    store->step = 1;
+    store->phase = STORE_VOIDING;
 }
 
 static uint8_t take_data_byte(struct store *store, const uint8_t *data, uint8_t offset)
@@ -110,32 +110,45 @@ static uint8_t take_data_byte(struct store *store, const uint8_t *data, uint8_t 
     return data[offset];
 }
 
+static uint8_t take_record_byte(struct store *store, const FLASH struct store_layout *layout,
+                                uint8_t at)
+{
+    if (at == AT_FORMAT)
+        return layout->format;
+    if (at == AT_SIZE)
+        return layout->size;
+    if (at < AT_DATA + layout->size)
+        return take_data_byte(store, layout->data, at - AT_DATA);
+    // Feeding a CRC its own low byte shifts its high byte down, ready to go next.
+    return (uint8_t)store->crc;
+}
+
 static void save_byte(struct store *store, const FLASH struct store_layout *layout)
 {
-    uint8_t at = store->step++ - 1, end = layout->size + STORE_OVERHEAD_BYTES, byte;
-    if (at == AT_SEQUENCE) {
-        store->crc = crc_modbus(CRC_MODBUS_START, store->sequence);
-        byte = VOID;
-    } else if (at < end) {
-        // Feeding a CRC its own low byte shifts its high byte down, ready to go next.
-        byte = at == AT_FORMAT        ? layout->format
-               : at == AT_SIZE        ? layout->size
-               : at < end - CRC_BYTES ? take_data_byte(store, layout->data, at - AT_DATA)
-                                      : (uint8_t)store->crc;
-        store->crc = crc_modbus(store->crc, byte);
-    } else if (at == end) {
-        at = AT_SEQUENCE;
-        byte = store->sequence;
-    } else {
-        store->step = 0;
+    uint8_t at = AT_SEQUENCE, byte = store->sequence;
+    if (store->phase == STORE_SEALED) {
+        store->phase = STORE_IDLE;
         move_on(store, layout);
         return;
     }
+    if (store->phase == STORE_VOIDING) {
+        store->crc = crc_modbus(CRC_MODBUS_START, byte);
+        store->phase = STORE_FILLING;
+        byte = VOID;
+    } else if (store->filled_to < AT_DATA + layout->size + CRC_BYTES - 1) {
+        at = store->filled_to + 1;
+        byte = take_record_byte(store, layout, at);
+        store->crc = crc_modbus(store->crc, byte);
+    } else {
+        store->phase = STORE_SEALED;
+    }
+    store->filled_to = at;
     eeprom_put(address_of(layout, store->slot) + at, byte);
 }
 
 void store_poll(struct store *store, const FLASH struct store_layout *layout)
 {
-    for (uint8_t left = MOST_BYTES_PER_POLL; left && store->step && !eeprom_is_busy(); left--)
+    for (uint8_t left = MOST_BYTES_PER_POLL; left && store_is_saving(store) && !eeprom_is_busy();
+         left--)
         save_byte(store, layout);
 }

@@ -14,9 +14,14 @@ struct store_layout {
     uint8_t *data;
 };
 
+// A save voids its slot, fills it, and seals it with the sequence number. It is over once that last
+// write is.
+enum store_phase { STORE_IDLE, STORE_VOIDING, STORE_FILLING, STORE_SEALED };
+
 struct store {
     uint8_t slot, sequence; // of the next record
-    uint8_t step;           // of the save under way; 0 if there is none
+    uint8_t phase;          // an enum store_phase
+    uint8_t filled_to;      // the place in the slot that was written last
     uint8_t high_byte;      // of the word being written
     uint16_t crc;
 };
@@ -32,5 +37,5 @@ void store_poll(struct store *store, const FLASH struct store_layout *layout);
 
 static inline bool store_is_saving(const struct store *store)
 {
-    return store->step != 0;
+    return store->phase != STORE_IDLE;
 }

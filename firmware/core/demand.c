@@ -5,9 +5,6 @@
 // As on most EC fans, an input near 0 V is "off".
 enum { INPUT_ON_PERCENT = 500, INPUT_OFF_PERCENT = 300 };
 
-// The curve's settings come in pairs.
-enum { AT_TEMPERATURE, AT_PERCENT, POINT_WORDS, CURVE_POINTS = 4 };
-
 // Follows a rise at once, and a fall only from the hysteresis on.
 static int16_t held_temperature(int16_t held, const struct registers *table)
 {
@@ -17,17 +14,16 @@ static int16_t held_temperature(int16_t held, const struct registers *table)
 
 static uint16_t curve_percent(int16_t temperature, const struct registers *table)
 {
-    const uint16_t *high = &table->by_index[REGISTER_INDEX(curve_1_temperature)], *low = high;
-    for (uint8_t left = CURVE_POINTS; (int16_t)high[AT_TEMPERATURE] <= temperature;
-         high += POINT_WORDS) {
+    const struct curve_point *high = table->curve, *low = high;
+    for (uint8_t left = CURVE_POINTS; high->temperature <= temperature; high++) {
         low = high;
         if (!--left)
             break;
     }
     if (low == high)
-        return low[AT_PERCENT];
-    return between(low[AT_PERCENT], high[AT_PERCENT], (uint16_t)temperature - low[AT_TEMPERATURE],
-                   high[AT_TEMPERATURE] - low[AT_TEMPERATURE]);
+        return low->percent;
+    return between(low->percent, high->percent, temperature - low->temperature,
+                   high->temperature - low->temperature);
 }
 
 OUT_OF_LINE_IF_LARGE uint16_t demand_limit_rpm(const struct registers *table, uint16_t rpm)

@@ -32,12 +32,12 @@ bool driver_chip_has_wires(void)
     return profile_is_running() || swan_master_has_wires(&swan_master);
 }
 
-// Each register holds two bytes, the first in its high half.
 OUT_OF_LINE static void copy_window(bool to_link)
 {
-    uint8_t *window = (uint8_t *)&fan.by_index[REGISTER_INDEX(swan_data_0)];
+    uint8_t *window = fan.swan_window;
     uint8_t *links = swan_link_data(&swan_master.link, 0); // the window fits the first block
     for (uint8_t i = 0; i < fan.swan_count; i++, links++) {
+        // A register has the first of its two bytes in its high half, which an AVR stores second.
         uint8_t *ours = &window[i ^ 1];
         if (to_link)
             *links = *ours;

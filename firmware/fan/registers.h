@@ -25,6 +25,28 @@ enum {
     (REGISTER_INDEX(name) >= FIRST_SETTING ? SETTING_BLOCK + REGISTER_INDEX(name) - FIRST_SETTING  \
                                            : CONTROL_BLOCK + REGISTER_INDEX(name) - FIRST_CONTROL)
 
+enum { FULL_PERCENT = 10000, SWAN_STATUS_BUSY = 255, FACTORY_RESET_KEY = 4321 };
+
+// The known_rpm settings are this far apart.
+enum { KNOWN_POINTS = 5, KNOWN_STEP_PERCENT = FULL_PERCENT / KNOWN_POINTS };
+
+enum { CURVE_POINTS = 4, SWAN_WINDOW_BYTES = 8 };
+
+struct curve_point {
+    int16_t temperature;
+    uint16_t percent;
+};
+
+// Gives the rows from `first` to `last` a second name, as one array.
+#define ROWS_AS(type, name, count, first, last)                                                    \
+    struct {                                                                                       \
+        uint16_t before_##name[REGISTER_INDEX(first)];                                             \
+        type name[count];                                                                          \
+        _Static_assert(sizeof(type[count]) ==                                                      \
+                           (REGISTER_INDEX(last) + 1 - REGISTER_INDEX(first)) * sizeof(uint16_t),  \
+                       "the rows from " #first " to " #last " must stay together");                \
+    }
+
 struct registers {
     union {
         struct {
@@ -38,6 +60,9 @@ struct registers {
 #include "firmware/fan/registers.def"
         };
         uint16_t by_index[REGISTER_COUNT];
+        ROWS_AS(struct curve_point, curve, CURVE_POINTS, curve_1_temperature, curve_4_percent);
+        ROWS_AS(uint16_t, known_rpm, KNOWN_POINTS, known_rpm_20, known_rpm_100);
+        ROWS_AS(uint8_t, swan_window, SWAN_WINDOW_BYTES, swan_data_0, swan_data_3);
     };
 };
 
@@ -82,10 +107,6 @@ enum fan_state {
     STATE_SWAN,
     STATE_TRIAL
 };
-enum { FULL_PERCENT = 10000, SWAN_STATUS_BUSY = 255, FACTORY_RESET_KEY = 4321 };
-
-// The known_rpm settings are this far apart.
-enum { KNOWN_POINTS = 5, KNOWN_STEP_PERCENT = FULL_PERCENT / KNOWN_POINTS };
 
 enum fan_cause {
 #define CAUSE(name, bit, ...) CAUSE_##name = (bit),

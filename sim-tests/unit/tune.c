@@ -94,7 +94,7 @@ TEST(tune_finds_what_a_fan_is_and_nearly_all_then_meet_the_limit)
         expect_true_findings(&bench.fan);
 
         for (uint8_t point = 0; point < SWEEP_POINTS; point++)
-            bench.table.by_index[REGISTER_INDEX(known_rpm_20) + point] = found.rpm_at[point];
+            bench.table.known_rpm[point] = found.rpm_at[point];
         bench.table.known_lag_ms = (uint16_t)(found.lag_s * 1000);
         bench.table.known_dead_ms = (uint16_t)(found.dead_s * 1000);
         if (!steps_meet_the_limit()) {

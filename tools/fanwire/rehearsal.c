@@ -64,7 +64,7 @@ static double rehearse(struct rehearsal *play, const struct sweep_findings *foun
     *play = (struct rehearsal){.limit_s = 2 * fmax(found->rise.lag_s, found->fall.lag_s) +
                                           3 * fmax(found->rise.dead_s, found->fall.dead_s) + 2};
     for (uint8_t point = 0; point < SWEEP_POINTS; point++)
-        play->table.by_index[REGISTER_INDEX(known_rpm_20) + point] = found->rpm_at[point];
+        play->table.known_rpm[point] = found->rpm_at[point];
     play->table.known_lag_ms = (uint16_t)fmin(lag_s * 1000, 60000);
     play->table.known_dead_ms = (uint16_t)fmin(dead_s * 1000, 5000);
     twin_start(&play->twin, found, habits,

@@ -31,7 +31,7 @@ void bench_command(enum fan_mode mode, double target)
 void bench_know_the_fan(void)
 {
     for (uint8_t point = 0; point < KNOWN_POINTS; point++)
-        bench.table.by_index[REGISTER_INDEX(known_rpm_20) + point] =
+        bench.table.known_rpm[point] =
             (uint16_t)round(fan_steady_rpm(&bench.fan, 20 * (point + 1)));
     bench.table.known_lag_ms = (uint16_t)(bench.fan.tau_s * 1000);
     bench.table.known_dead_ms = (uint16_t)(bench.fan.dead_time_s * 1000);
