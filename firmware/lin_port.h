@@ -1,4 +1,5 @@
-// Runs a LIN slave on port A.
+// Runs a LIN slave on port A. It provides what hal/ calls: port_a_received(), port_a_next_byte(),
+// alarm_rang(), rx_edge() and rx_edge_work(). So an image that has it defines none of those.
 #pragma once
 
 #include "proto/lin/slave.h"

@@ -1,4 +1,6 @@
-// Runs a Modbus RTU slave on port A, over RS-485.
+// Runs a Modbus RTU slave on port A, over RS-485. It provides what hal/ calls: port_a_received(),
+// port_a_next_byte() and alarm_rang(). The image provides the three that proto/modbus/slave.h
+// names.
 #pragma once
 
 #include "hal/port.h"

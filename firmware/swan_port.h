@@ -1,5 +1,6 @@
 // Runs the SWAN master on port B, with the driver's supply switch. Port B, the tach and the PWM
-// share two wires, so this also decides who has them.
+// share two wires, so this also decides who has them. The image's port_b_received() and
+// port_b_next_byte() must go to `swan_master.link`.
 #pragma once
 
 #include "hal/port.h"

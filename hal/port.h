@@ -1,5 +1,6 @@
 // The two serial ports. Port A is a USART; port B is a USART or Timer1, as the board has it.
-// Bytes pass through two functions that the image provides, so a port has no buffer.
+// A port has no buffer. Bytes pass through two functions that the image provides, and the linker
+// binds: port_a_next_byte() and port_a_received(), or port B's.
 #pragma once
 
 #include "hal/board.h"
@@ -91,6 +92,7 @@ void port_b_start_sending(void);
 bool port_b_is_sending(void);
 // Whether the receive pin is at its idle level.
 bool port_b_is_at_rest(void);
+// Provided by the image, as port A's are.
 int16_t port_b_next_byte(void);
 void port_b_received(uint8_t byte, uint8_t status);
 // A LIN break and its delimiter, at once, and then whatever port_b_next_byte() has.

@@ -3,6 +3,7 @@
 // A command is plain sequential code. Wherever it must wait it calls bus_wait(), which is one
 // pass of the same loop that runs between commands, so schedules and the watchdog never stall.
 // To fail is to end the command there and then (say.h).
+// It provides port_b_received() and port_b_next_byte(), and hands each on to the open bus.
 #pragma once
 
 #include "firmware/bridge/say.h"

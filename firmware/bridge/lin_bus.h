@@ -1,4 +1,5 @@
 // The LIN master on port B: single frames for commands, and a schedule in the background.
+// It provides alarm_rang().
 #pragma once
 
 #include "proto/lin/master.h"

@@ -1,4 +1,4 @@
-// `lin listen`: prints each frame on the wire.
+// `lin listen`: prints each frame on the wire. It provides lin_monitor_saw().
 #pragma once
 
 #include "proto/lin/monitor.h"

@@ -1,4 +1,5 @@
-// Port A as a terminal: buffered both ways, with XON/XOFF on the way in.
+// Port A as a terminal: buffered both ways, with XON/XOFF on the way in. It provides
+// port_a_received() and port_a_next_byte().
 #pragma once
 
 #include "proto/portable.h"

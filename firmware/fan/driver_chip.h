@@ -1,4 +1,5 @@
 // The driver chip behind the fan: its profile at boot, and the window onto its registers.
+// It provides port_b_received() and port_b_next_byte(). plain_driver.c stands in without SWAN.
 #pragma once
 
 #include <stdbool.h>

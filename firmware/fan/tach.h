@@ -1,4 +1,5 @@
 // Speed from the fan's tach wire, measured over whole turns so that uneven poles cancel.
+// no_tach.c stands in on a board with no PIN_TACH.
 #pragma once
 
 #include "firmware/core/health.h"

@@ -1,4 +1,5 @@
-// The self-test's console, on port A, and its count of results.
+// The self-test's console, on port A, and its count of results. It provides port_a_received() and
+// port_a_next_byte().
 #pragma once
 
 #include "proto/portable.h"
