@@ -14,7 +14,7 @@ static int16_t share_of(const struct registers *table, uint16_t rpm)
 
 static uint16_t duty_of_share(const struct registers *table, int16_t share)
 {
-    const uint16_t *point = &table->by_index[REGISTER_INDEX(known_rpm_20)];
+    const uint16_t *point = table->known_rpm;
     int16_t low = 0;
     for (uint16_t duty = 0; duty < FULL_PERCENT; duty += KNOWN_STEP_PERCENT) {
         int16_t high = share_of(table, *point++);
@@ -32,20 +32,18 @@ uint16_t feed_forward_duty(const struct registers *table, uint16_t rpm)
 
 static uint16_t sum_of_known(const struct registers *table)
 {
-    uint16_t sum = 1;
-    for (uint8_t index = REGISTER_INDEX(known_rpm_20); index <= REGISTER_INDEX(known_dead_ms);
-         index++)
-        sum += table->by_index[index];
+    uint16_t sum = 1 + table->known_lag_ms + table->known_dead_ms;
+    for (const uint16_t *rpm = table->known_rpm; rpm < table->known_rpm + KNOWN_POINTS; rpm++)
+        sum += *rpm;
     return sum;
 }
 
 bool feed_forward_has_speeds(const struct registers *table)
 {
-    for (uint8_t index = REGISTER_INDEX(known_rpm_20); index < REGISTER_INDEX(known_rpm_100);
-         index++)
-        if (table->by_index[index] > table->by_index[index + 1])
+    for (const uint16_t *rpm = table->known_rpm; rpm < table->known_rpm + KNOWN_POINTS - 1; rpm++)
+        if (rpm[0] > rpm[1])
             return false;
-    return table->known_rpm_100;
+    return table->known_rpm_80; // the top speed alone is no curve
 }
 
 bool feed_forward_is_trusted(const struct feed_forward *model, const struct registers *table)

@@ -135,18 +135,23 @@ static enum verdict judge_run(struct health *health, struct registers *table,
 static uint16_t least_sound_rpm(const struct health *health, const struct registers *table,
                                 uint16_t duty)
 {
+    bool draws_none = is_seen_to_draw_no_current(table);
     uint16_t top_rpm = table->known_rpm_100;
     if (!top_rpm)
-        top_rpm = is_seen_to_draw_no_current(table) ? 2 * LEAST_IDLE_TOP_RPM : 2 * LEAST_TOP_RPM;
+        top_rpm = draws_none ? 2 * LEAST_IDLE_TOP_RPM : 2 * LEAST_TOP_RPM;
     uint16_t rpm =
         scale(larger(top_rpm, health->best_rpm), scale(duty, duty, FULL_PERCENT), FULL_PERCENT);
 
     uint16_t near_rpm = health->steady_rpm, near_duty = health->steady_duty;
     if (!near_rpm) {
         uint8_t points = (uint8_t)(duty / KNOWN_STEP_PERCENT);
-        near_rpm = points ? table->by_index[REGISTER_INDEX(known_rpm_20) + points - 1] : 0;
-    } else if (less_a(QUARTER, duty) > near_duty) {
-        near_rpm = scale(near_rpm, 3, 2); // so much more duty must keep three quarters of it
+        near_rpm = points ? table->known_rpm[points - 1] : 0;
+    } else {
+        uint8_t eighths_to_keep = less_a(QUARTER, duty) > near_duty ? 6 : 4;
+        // The air may be all that turns it.
+        if (draws_none && duty >= near_duty && (eighths_to_keep > 4 || health->steady_drew_current))
+            eighths_to_keep = 7;
+        near_rpm = scale(near_rpm, eighths_to_keep, 4);
     }
     return (duty >= less_a(EIGHTH, near_duty) ? larger(rpm, near_rpm) : rpm) / 2;
 }
@@ -175,6 +180,7 @@ static void judge_speed(struct health *health, struct registers *table, uint16_t
     bool sagged = duty >= health->steady_duty && rpm < health->steady_rpm;
     if ((steady && !sagged) || health->slow_spans >= SPANS_TO_SUSPECT) {
         health->steady_rpm = rpm;
+        health->steady_drew_current = !is_seen_to_draw_no_current(table);
         health->steady_duty = larger(duty, health->span_duty);
     }
     health->best_rpm = larger(health->best_rpm, rpm);

@@ -49,6 +49,7 @@ struct health {
     bool has_answered; // to the drive, by gains
     uint16_t best_rpm, longest_start_steps;
     uint16_t steady_rpm, steady_duty; // where it last settled
+    bool steady_drew_current;
 
     // The speed is judged at the end of each span of two seconds.
     uint16_t span_rpm, span_duty;

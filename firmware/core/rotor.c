@@ -25,7 +25,7 @@ OUT_OF_LINE_IF_LARGE static void begin_ramp(struct rotor *rotor, const struct re
                                             bool is_rpm)
 {
     rotor->is_rpm = is_rpm;
-    rotor->ramped = is_rpm ? table->rpm : rotor->drive.duty;
+    rotor->ramped = !is_rpm ? rotor->drive.duty : has_tach(table) ? table->rpm : table->set_rpm;
 }
 
 static uint16_t follow_ramp(struct rotor *rotor, const struct registers *table, uint16_t goal)
@@ -58,7 +58,9 @@ static uint16_t hold_speed(struct rotor *rotor, const struct registers *table, i
     uint16_t rpm = table->rpm, set_rpm = table->set_rpm, duty;
     if (!has_tach(table)) {
         duty = known_duty(table, set_rpm);
-        return duty ? duty : scale(set_rpm, FULL_PERCENT, SETTING_OF(table, most_rpm));
+        if (!duty)
+            duty = scale(set_rpm, FULL_PERCENT, SETTING_OF(table, most_rpm));
+        return larger(duty, SPEED_LOOP_LEAST_DUTY);
     }
     // The loop would catch a rotor that runs down at the floor, and hide that it is too low.
     if (FINDS_FLOOR && rotor->drive.duty == rotor->floor_duty && rpm > set_rpm)

@@ -91,14 +91,21 @@ static void watch_factory_pin(void)
         obey_factory_pin();
 }
 
+// An access through a pointer takes half the flash of one to a known address, so this hides it.
+static struct core *core_by_pointer(void)
+{
+    struct core *pointer = &core;
+    if (HAS_FINE_HEALTH) // the plain core has too few accesses to gain
+        __asm__("" : "+r"(pointer));
+    return pointer;
+}
+
 NEAR_THE_STEP static void step(void)
 {
-    // 65535 / 10000, in a form that needs no division and makes full duty exactly.
-    const uint32_t pwm_per_duty_x65536 = 429491;
     bool lent = driver_chip_has_wires();
-    core_step(&core, &fan, tach_read(), lent);
+    core_step(core_by_pointer(), &fan, tach_read(), lent);
     if (!lent) {
-        pwm_set((uint16_t)(fan.duty * pwm_per_duty_x65536 >> 16));
+        pwm_set(scale(fan.duty, PWM_FULL, FULL_PERCENT));
         pin_write(LINE_DRV_POWER, core.supply_on);
         // A turn must not be timed across a gap in the supply.
         if (HAS_SUPPLY_SWITCH && !core.supply_on)

@@ -36,7 +36,7 @@ static struct gauge gauges[INPUT_COUNT];
 static uint8_t input;
 static bool primed;
 
-static void start_conversion(void)
+OUT_OF_LINE static void start_conversion(void)
 {
     enum {
         IN_ORDER = GAUGE_NTC_CHANNEL == NTC && GAUGE_SUPPLY_CHANNEL == SUPPLY &&

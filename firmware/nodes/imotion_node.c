@@ -25,7 +25,7 @@ static const FLASH struct framer_config config = {
 static struct framer framer;
 static struct imotion_state drive;
 static uint16_t least_speed, commanded_speed, commanded_rpm;
-static bool low_first, slipped, commanded_to_stop;
+static bool low_first, bus_sets_mode, slipped, commanded_to_stop;
 static volatile bool heard, commanded, wants_register;
 static uint8_t register_request[IMOTION_FRAME_BYTES];
 
@@ -45,6 +45,7 @@ void port_a_received(uint8_t byte, uint8_t status)
     if (!whole)
         return;
 
+    bool was_on = drive.motor_on;
     uint8_t checksum = imotion_checksum(request);
     if (checksum != request[IMOTION_FRAME_BYTES - 1]) {
         // One error frame is enough, however many false flags the search then meets.
@@ -53,6 +54,8 @@ void port_a_received(uint8_t byte, uint8_t status)
             send(reply);
         slipped = framer_slip(&framer);
     } else if (imotion_obey(&drive, request, least_speed)) {
+        if (!bus_sets_mode)
+            drive.motor_on = drive.pfc_on = was_on;
         imotion_make_reply(reply, &drive, low_first);
         send(reply);
         commanded |= request[1] != IMOTION_STATUS;
@@ -101,6 +104,7 @@ static void follow_settings(void)
 {
     uint16_t speed = speed_of(fan.least_rpm);
     low_first = fan.imotion_low_first;
+    bus_sets_mode = fan.source == SOURCE_BUS;
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
         least_speed = speed;
     }
@@ -114,7 +118,7 @@ static void follow_drive(void)
         state = drive;
     }
     uint16_t rpm = rpm_of(state.speed);
-    if (fan.source == SOURCE_BUS)
+    if (bus_sets_mode)
         fan_command(state.motor_on ? MODE_RPM : MODE_STOP, rpm);
     else
         register_write(REGISTER_ADDRESS(target), rpm, true);
@@ -127,8 +131,9 @@ static void follow_drive(void)
 static void follow_fan(void)
 {
     bool on = fan.state != STATE_STOPPED && fan.state != STATE_SWAN;
-    uint16_t rpm = fan.set_rpm ? fan.set_rpm : fan.rpm;
-    bool as_commanded = on ? fan.mode == MODE_RPM && fan.set_rpm && fan.target == commanded_rpm
+    bool holds_speed = fan.set_rpm && !(fan.causes & ROTOR_FAULT_CAUSES);
+    uint16_t rpm = holds_speed ? fan.set_rpm : fan.rpm;
+    bool as_commanded = on ? fan.mode == MODE_RPM && holds_speed && fan.target == commanded_rpm
                            : commanded_to_stop && !rpm;
     uint16_t speed = as_commanded ? commanded_speed : speed_of(rpm);
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
@@ -146,10 +151,11 @@ void imotion_node_start(void)
 
 void imotion_node_poll(void)
 {
-    if (wants_register) {
+    bool served = wants_register;
+    if (served)
         serve_register();
+    if (served || fan_status_is_new())
         follow_settings();
-    }
     if (fan_status_is_new()) {
         follow_fan();
         fan_watch_master(fan.bus_timeout_ms);

@@ -121,6 +121,24 @@ TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
         }
 }
 
+TEST(a_motor_that_no_longer_draws_current_is_dead_even_in_a_strong_draught)
+{
+    typedef struct {
+        uint16_t mode, before, after, wind_rpm;
+    } row;
+    EACH(row, fan, {MODE_DUTY, 3500, 10000, 900}, {MODE_RPM, 2400, 2400, 1400},
+         {MODE_DUTY, 9000, 9000, 2200}) {
+        master_power_up(MODBUS, fan.mode == MODE_RPM ? "m168pa" : "nano");
+        master_command(fan.mode, fan.before);
+        master_poll(16);
+        set("fan.dead_motor=1");
+        set("fan.wind_rpm=%u", fan.wind_rpm);
+        master_command(fan.mode, fan.after);
+        master_await_relay(true, 30);
+        assert_int_equal(master_get(R_CAUSES) & ~CANNOT_REACH, TOO_SLOW);
+    }
+}
+
 TEST(a_speed_that_has_sagged_does_not_become_the_standard)
 {
     boot(MODBUS);
@@ -424,6 +442,29 @@ TEST(a_fan_with_no_tach_is_started_and_driven_and_never_judged)
         expect_near(sent_duty(), 80, 0.1);
         assert_true(master_get(R_STATE) == STATE_RUNNING && master_get(R_PAST_CAUSES) == 0);
     }
+}
+
+TEST(a_ramp_does_not_let_a_fan_with_no_tach_stop_and_it_is_sent_5_percent_at_least)
+{
+    boot(MODBUS);
+    master_put(R_TACH_FITTED, 0);
+    master_put(R_MOST_RPM, 3000);
+    master_put(R_RAMP_UP, 50);
+    master_command(MODE_RPM, 600);
+    master_poll(8);
+    expect_near(board->fan->rpm, 675, 10);
+    master_command(MODE_RPM, 30);
+    master_poll(0.2);
+    expect_near(sent_duty(), 5, 0.1);
+}
+
+TEST(a_known_top_speed_alone_does_not_set_the_first_duty)
+{
+    boot(MODBUS);
+    master_put(R_KNOWN_RPM + 4, 3000);
+    master_command(MODE_RPM, 1050);
+    for (uint8_t tenths = 0; tenths < 50; tenths++, master_poll(0.1))
+        expect_between(board->fan->rpm, 0, 1.1 * 1050);
 }
 
 TEST(a_new_count_of_pulses_is_no_fault)

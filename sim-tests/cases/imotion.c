@@ -207,6 +207,24 @@ TEST(the_bridge_waits_past_a_stray_byte_and_takes_no_registers_value_for_a_statu
     }
 }
 
+TEST(a_blocked_fan_and_one_that_a_stop_cannot_stop_say_so)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-imotion.elf");
+    run(MS(100));
+    ask("imotion start 1229");
+    run(SECONDS(3));
+    set("node1.fan.blocked=1");
+    run(SECONDS(2));
+    expect_contains(ask("imotion status"), "speed 0, motor on");
+    set("node1.fan.blocked=0");
+    ask("imotion reg %u 1", R_SOURCE);
+    run(SECONDS(3));
+    expect_contains(ask("imotion stop"), "motor on");
+    run(SECONDS(1));
+    assert_true(node(1)->fan->driven);
+}
+
 TEST(a_fan_that_was_stopped_through_its_registers_says_speed_0)
 {
     console_power_up("nano/bridge");
