@@ -6,6 +6,7 @@ BEGIN {
     for (code = 1; code < 256; code++) {
         char[code] = sprintf("%c", code)
         value[char[code]] = code
+        meaning[char[code]] = char[code]
     }
     escaped["n"] = "\n"; escaped["b"] = "\b"; escaped["\""] = "\""; escaped["\\"] = "\\"
     MOST_DEPTH = 6 # as in text.h
@@ -20,6 +21,7 @@ FNR == 1 {
 # Each run of a literal between NULs is set aside, and a mark is left in its place.
 function set_aside(text) {
     pieces[++piece_count] = text
+    plain[piece_count] = text
     return MARK
 }
 
@@ -40,7 +42,7 @@ function set_aside(text) {
         if (c != "\"")
             continue
         for (text = ""; (c = substr($0, ++i, 1)) != "\""; text = text c) {
-            if (c == "" || (c == "\\" && !((c = substr($0, ++i, 1)) in escaped) && c != "0")) {
+            if (c == "" || c == "~" || (c == "\\" && !((c = substr($0, ++i, 1)) in escaped) && c != "0")) {
                 printf "%s:%d: cannot pack this string\n", FILENAME, FNR >"/dev/stderr"
                 exit 1
             }
@@ -78,6 +80,24 @@ function replace(text, pair, code,    at, done) {
     return done text
 }
 
+function note_meaning(code, pair,    words) {
+    words = meaning[code] = meaning[substr(pair, 1, 1)] meaning[substr(pair, 2, 1)]
+    code_of[words] = code
+    if (length(words) > longest_meaning)
+        longest_meaning = length(words)
+}
+
+# The order in which the pairs were found is seldom the best one to use them in.
+function shortest_spelling(text,    at, size, words, from) {
+    for (at = length(text); at >= 1; at--) {
+        from[at] = substr(text, at, 1) from[at + 1]
+        for (size = 2; size <= longest_meaning && at + size <= length(text) + 1; size++)
+            if ((words = substr(text, at, size)) in code_of && length(from[at + size]) + 1 < length(from[at]))
+                from[at] = code_of[words] from[at + size]
+    }
+    return from[1]
+}
+
 function in_octal(text,    i, result) {
     for (i = 1; i <= length(text); i++)
         result = result sprintf("\\%03o", value[substr(text, i, 1)])
@@ -87,9 +107,14 @@ function in_octal(text,    i, result) {
 END {
     table = out "/pairs.c"
     print "#include \"firmware/bridge/text.h\"\nconst FLASH uint8_t text_pairs[TEXT_PAIRS][2] = {" >table
-    for (code = 11; code < 256; code = code == 31 ? 127 : code + 1) {
+    for (code = 126; code != 32; code = (code + 1) % 256) {
+        if (!code || char[code] == "\n" || char[code] == "\b") {
+            print "{0, 0}," >table
+            continue
+        }
         pair = commonest_pair()
         depth[char[code]] = depth_of(pair)
+        note_meaning(char[code], pair)
         printf "{%d, %d},\n", value[substr(pair, 1, 1)], value[substr(pair, 2, 1)] >table
         for (p = 1; p <= piece_count; p++)
             pieces[p] = replace(pieces[p], pair, char[code])
@@ -102,7 +127,7 @@ END {
         sub(/.*\//, "", name)
         # Not split(), which in some awks parts at line ends too.
         for (rest = source[f]; (at = index(rest, MARK)); rest = substr(rest, at + 1))
-            printf "%s%s", substr(rest, 1, at - 1), in_octal(pieces[++p]) >(out "/" name)
+            printf "%s%s", substr(rest, 1, at - 1), in_octal(shortest_spelling(plain[++p])) >(out "/" name)
         printf "%s", rest >(out "/" name)
         close(out "/" name)
     }

@@ -39,8 +39,8 @@ static enum lin_outcome send(const struct amis_frame *frame, uint8_t type, uint8
     return transfer(frame);
 }
 
-static void build(struct amis_frame *frame, uint8_t command, uint8_t type, uint8_t address,
-                  const uint8_t *parameters)
+OUT_OF_LINE static void build(struct amis_frame *frame, uint8_t command, uint8_t type,
+                              uint8_t address, const uint8_t *parameters)
 {
     if (!amis_build(frame, command, type, address, parameters))
         fail("the datasheet has no type %u frame for that", type);
@@ -105,19 +105,24 @@ void amis_read(uint8_t command, uint8_t type, uint8_t address)
 void amis_scan(void)
 {
     bool found = false;
+    uint8_t shared = AMIS_ALL;
     for (uint8_t address = 0; address <= AMIS_ADDRESS_MASK; address++) {
         struct amis_frame frame;
         bus_check_ctrl_c();
         begin(&frame, AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address, NULL);
         enum lin_outcome outcome =
             fetch(&frame, AMIS_GET_ACTUAL_POS, AMIS_PREPARE_ON_0X3C, address);
-        if (outcome != LIN_NO_RESPONSE)
+        if (outcome < LIN_NO_RESPONSE)
             lin_bus_check(outcome);
+        if (outcome > LIN_NO_RESPONSE)
+            shared = address;
         if (outcome == LIN_GOOD) {
             say("found 0x%x\n", address);
             found = true;
         }
     }
+    if (shared != AMIS_ALL)
+        fail_shared(shared);
     scanned = found;
 }
 

@@ -142,9 +142,8 @@ WHOLE_COMMAND void move_short(void)
 }
 
 // The chip hangs if a leg has no length, as its step mode sees it.
-static void check_leg(const uint8_t *from, const uint8_t *to)
+static void check_leg(const uint8_t *from, const uint8_t *to, uint8_t step_size)
 {
-    uint8_t step_size = 8 >> (amis_reply[3] >> 5 & 3);
     if (from[0] == to[0] && (from[1] ^ to[1]) < step_size)
         fail("a leg has no length, which hangs the chip");
 }
@@ -156,8 +155,9 @@ static void check_dual(uint8_t address)
     do
         amis_make_ready(address);
     while (amis_reply_trend() != AMIS_STILL); // it takes this command only at rest
-    check_leg(amis_reply + 9, parameters + 1);
-    check_leg(parameters + 1, parameters + 3);
+    uint8_t step_size = 8 >> (amis_reply[3] >> 5 & 3);
+    check_leg(amis_reply + 9, parameters + 1, step_size);
+    check_leg(parameters + 1, parameters + 3, step_size);
 }
 
 WHOLE_COMMAND void move_dual(void)
@@ -167,6 +167,7 @@ WHOLE_COMMAND void move_dual(void)
     arg_position(parameters + 1);
     arg_position(parameters + 3);
     args_end();
+    check_leg(parameters + 1, parameters + 3, 1); // what the line alone shows
     amis_for_each(address, check_dual);
     amis_write(AMIS_SET_DUAL_POSITION, AMIS_ON_0X3C, address, parameters);
 }

@@ -62,10 +62,15 @@ enum exchange_result exchange_await(uint16_t timeout_ms, uint16_t grace_ms, exch
     do {
         bus_wait();
         waited_ms = clock_since_ms(since_ms);
-        while (exchange.activity != seen && count != EXCHANGE_MOST_BYTES) {
-            seen = exchange.activity;
-            count = exchange.count;
-            bus_rest_ms(exchange.silence_ms);
+        for (uint8_t rest_ms = 0;; rest_ms--) {
+            if (exchange.activity != seen) {
+                seen = exchange.activity;
+                count = exchange.count;
+                rest_ms = exchange.silence_ms;
+            }
+            if (!rest_ms || count == EXCHANGE_MOST_BYTES)
+                break;
+            bus_rest_ms(0); // until the next tick
         }
         if (sieve)
             start += sieve(workspace.bytes + start, count - start);

@@ -42,27 +42,38 @@ static bool is_shared(uint8_t nad)
     return is_collision(outcome);
 }
 
+OUT_OF_LINE static bool is_identity(void)
+{
+    return LIN_REPLY[LIN_AT_LENGTH] == 1 + LIN_MOST_PARAMETERS &&
+           LIN_REPLY[LIN_AT_SERVICE] == LIN_READ_BY_IDENTIFIER + LIN_POSITIVE;
+}
+
 static void say_identity(void)
 {
     const uint8_t *ids = LIN_REPLY_PARAMETERS;
-    bool refuses = LIN_REPLY[LIN_AT_SERVICE] == LIN_NEGATIVE;
-    lin_check_reply(LIN_READ_BY_IDENTIFIER);
-    if (!refuses && LIN_REPLY[LIN_AT_LENGTH] != 1 + LIN_MOST_PARAMETERS)
-        lin_fail_unfitting();
     say("node %u: ", LIN_REPLY[LIN_AT_NAD]);
-    if (refuses)
-        say("refuses (code 0x%x)\n", ids[1]);
-    else
+    if (is_identity())
         say("supplier %w, function %w, variant %u\n", ids[1] << 8 | ids[0], ids[3] << 8 | ids[2],
             ids[4]);
+    else if (LIN_REPLY[LIN_AT_SERVICE] == LIN_NEGATIVE)
+        say("refuses (code 0x%x)\n", ids[1]);
+    else
+        say_bytes(LIN_REPLY, LIN_MOST_BYTES);
+}
+
+static void require_node(uint8_t nad)
+{
+    lin_bus_check(ask_identity(nad, LIN_MOST_WAIT_MS));
 }
 
 WHOLE_COMMAND void identify(void)
 {
     uint8_t nad = arg_nad();
     args_end_on(BUS_LIN);
-    lin_bus_check(ask_identity(nad, LIN_MOST_WAIT_MS));
+    require_node(nad);
     lin_check_agreement(LIN_READ_BY_IDENTIFIER);
+    if (!is_identity())
+        lin_fail_unfitting();
     say_identity();
     if (is_shared(nad))
         fail_shared(nad);
@@ -98,12 +109,13 @@ WHOLE_COMMAND void assign_nad(void)
     // Assign NAD also moves each node that once had this address. A conditional change moves only
     // one that has it now, and with a mask of 0 its condition always holds.
     parameters[1] = 1;
-    if (lin_ask(nad, LIN_CHANGE_NAD_IF, parameters, sizeof parameters, LIN_MOST_WAIT_MS) ==
-            LIN_GOOD &&
-        LIN_REPLY[LIN_AT_SERVICE] == LIN_CHANGE_NAD_IF + LIN_POSITIVE)
-        return;
-    put_any_product(parameters);
-    lin_request(nad, LIN_ASSIGN_NAD, parameters, sizeof parameters);
+    if (lin_ask(nad, LIN_CHANGE_NAD_IF, parameters, sizeof parameters, LIN_MOST_WAIT_MS) !=
+            LIN_GOOD ||
+        LIN_REPLY[LIN_AT_SERVICE] != LIN_CHANGE_NAD_IF + LIN_POSITIVE) {
+        put_any_product(parameters);
+        lin_request(nad, LIN_ASSIGN_NAD, parameters, sizeof parameters);
+    }
+    require_node(parameters[4]); // the reply does not show which node agreed
 }
 
 WHOLE_COMMAND void assign_frames(void)
@@ -134,7 +146,7 @@ WHOLE_COMMAND void save(void)
                 LIN_GOOD ||
             LIN_REPLY[LIN_AT_SERVICE] != LIN_READ_REGISTER + LIN_POSITIVE) {
             bus_pause_ms(OTHERS_SAVE_MS);
-            lin_bus_check(ask_identity(nad, LIN_MOST_WAIT_MS));
+            require_node(nad);
             return;
         }
         if (!LIN_REPLY_PARAMETERS[3])
@@ -199,6 +211,6 @@ const FLASH struct command lin_node_commands[] = {
     COMMAND("lin save NAD", "make the node keep those", save),
     COMMAND("lin get NAD REGISTER [COUNT]", "a fan's registers", get_registers),
     COMMAND("lin set NAD REGISTER VALUE", "", set_register),
-    COMMAND("lin diag NAD SERVICE BYTE...", "any request, in hex", any_service),
+    COMMAND("lin diag NAD SERVICE BYTE...", "any request", any_service),
     END_OF_COMMANDS,
 };

@@ -35,8 +35,15 @@ static enum lin_outcome send_long(uint8_t nad, uint8_t service, const uint8_t *d
     return outcome;
 }
 
+// A node that has moved may agree under its new address, or its first one.
+static bool agrees_to_move(const uint8_t *reply, uint8_t service)
+{
+    return (service == LIN_CHANGE_NAD_IF || service == LIN_ASSIGN_NAD) &&
+           reply[LIN_AT_SERVICE] == (uint8_t)(service + LIN_POSITIVE);
+}
+
 // `nad` is LIN_NAD_ANY for whoever answers. The last header goes out when the time is over.
-static enum lin_outcome fetch(uint8_t nad, uint16_t wait_ms)
+static enum lin_outcome fetch(uint8_t nad, uint8_t service, uint16_t wait_ms)
 {
     uint16_t start_ms = clock_ms();
     for (bool over = false; !over; bus_check_ctrl_c()) {
@@ -48,7 +55,7 @@ static enum lin_outcome fetch(uint8_t nad, uint16_t wait_ms)
             continue;
         if (outcome != LIN_GOOD)
             return outcome;
-        if (nad != LIN_NAD_ANY && reply[LIN_AT_NAD] != nad)
+        if (nad != LIN_NAD_ANY && reply[LIN_AT_NAD] != nad && !agrees_to_move(reply, service))
             continue;
         if (reply[LIN_AT_LENGTH] != 3 || reply[LIN_AT_SERVICE] != LIN_NEGATIVE ||
             reply[LIN_AT_PARAMETERS + 1] != LIN_LATER)
@@ -71,9 +78,7 @@ enum lin_outcome lin_ask(uint8_t nad, uint8_t service, const uint8_t *parameters
     if (outcome != LIN_GOOD || (nad == LIN_NAD_FUNCTIONAL && service != LIN_READ_REGISTER &&
                                 service < LIN_ASSIGN_NAD && count <= LIN_MOST_PARAMETERS))
         return outcome;
-    // These two may be answered under the node's new address, or its first one.
-    bool moves = service == LIN_CHANGE_NAD_IF || service == LIN_ASSIGN_NAD;
-    return fetch(moves ? LIN_NAD_ANY : nad, wait_ms);
+    return fetch(nad, service, wait_ms);
 }
 
 void lin_fail_unfitting(void)
@@ -91,18 +96,18 @@ static uint8_t answer_of(const uint8_t *reply)
     return reply[LIN_AT_SERVICE + (HAS_BRIDGE_LONG_LIN && is_long(reply))];
 }
 
-void lin_check_reply(uint8_t service)
+static void check_reply(uint8_t service)
 {
     uint8_t answer = answer_of(LIN_REPLY);
     uint8_t answered = answer == LIN_NEGATIVE ? LIN_REPLY_PARAMETERS[0] : answer - LIN_POSITIVE;
-    if (answered != service)
+    if (answered != service || !LIN_REPLY[LIN_AT_LENGTH])
         lin_fail_unfitting();
 }
 
 OUT_OF_LINE void lin_check_agreement(uint8_t service)
 {
     enum { NOT_SUPPORTED, BUSY, OUT_OF_RANGE, OTHER };
-    lin_check_reply(service);
+    check_reply(service);
     if (answer_of(LIN_REPLY) != LIN_NEGATIVE)
         return;
     uint8_t code = LIN_REPLY_PARAMETERS[1];
@@ -133,7 +138,7 @@ void lin_say_reply(void)
     uint8_t nad = reply[LIN_AT_NAD];
     uint16_t length = (uint16_t)(reply[LIN_AT_LENGTH] % 16 * 256 + reply[LIN_AT_SERVICE]);
     for (uint16_t got = IN_FIRST, number = 1; got < length; got += IN_NEXT, number++) {
-        lin_bus_check(fetch(nad, NEXT_FRAME_WAIT_MS));
+        lin_bus_check(fetch(nad, 0, NEXT_FRAME_WAIT_MS));
         if (reply[LIN_AT_LENGTH] != (LIN_NEXT_FRAME | number % 16))
             lin_fail_unfitting();
         say_bytes(reply, LIN_MOST_BYTES);

@@ -15,9 +15,7 @@ enum { LIN_MOST_PARAMETERS = LIN_MOST_BYTES - LIN_AT_PARAMETERS }; // in a singl
 // A reply from another node is passed over, and one that says "later" begins a longer wait.
 enum lin_outcome lin_ask(uint8_t nad, uint8_t service, const uint8_t *parameters, uint8_t count,
                          uint16_t wait_ms);
-// Fails unless the reply agrees to this service, or refuses it.
-void lin_check_reply(uint8_t service);
-// Fails with the cause, unless it agrees.
+// Fails with the cause, unless the reply agrees to this service.
 void lin_check_agreement(uint8_t service);
 _Noreturn void lin_fail_unfitting(void);
 // Fails with the cause, unless the node agrees. A functional request has no reply.

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "firmware/bridge/bus.h"
 #include "firmware/bridge/commands.h"
 #include "firmware/bridge/exchange.h"
@@ -8,6 +10,7 @@
 #include "proto/ntc.h"
 
 enum { BROADCAST_TURNAROUND_MS = 100, LATE_GRACE_MS = 500, COLLISION_PROBES = 4 };
+enum { MOST_NOISE_BYTES = 2 };
 
 static uint16_t timeout_ms = 100;
 
@@ -37,8 +40,10 @@ static uint16_t pass_over(const uint8_t *bytes, uint16_t count)
 {
     enum { SHORTEST_REPLY_BYTES = 5 };
     uint16_t foreign = modbus_master_foreign_bytes(&request, bytes, count, &other_unit);
-    if (count - foreign > MODBUS_CRC_BYTES)
-        return foreign;
+    // Noise may run into the reply, with no silence between them.
+    const uint8_t *unit = memchr(bytes + foreign, request.unit, MOST_NOISE_BYTES + 1);
+    if (count - foreign > MOST_NOISE_BYTES)
+        return unit ? (uint16_t)(unit - bytes) : foreign;
     return count < SHORTEST_REPLY_BYTES || other_unit ? count : 0;
 }
 
@@ -48,17 +53,20 @@ static void send(void)
     exchange_send(modbus_master_build(&request, workspace.bytes));
 }
 
-// Glitches may follow the reply too.
+// Noise and glitches may follow the reply too. The longest reading that makes sense is taken.
 OUT_OF_LINE static enum modbus_verdict judge(void)
 {
     const uint8_t *reply = exchange_reply.bytes;
-    for (uint16_t length = exchange_reply.length; length && modbus_is_glitch(reply[--length]);) {
+    uint16_t whole = exchange_reply.length;
+    for (uint16_t length = whole - exchange_reply.is_damaged; length; length--) {
         enum modbus_verdict verdict = modbus_master_judge(&request, reply, length);
         if (verdict == MODBUS_REPLY_GOOD || verdict >= MODBUS_REPLY_EXCEPTION)
             return verdict;
+        if (whole - length >= MOST_NOISE_BYTES && !modbus_is_glitch(reply[length - 1]))
+            break;
     }
     return exchange_reply.is_damaged ? MODBUS_REPLY_BAD_CRC
-                                     : modbus_master_judge(&request, reply, exchange_reply.length);
+                                     : modbus_master_judge(&request, reply, whole);
 }
 
 // Returns false for a reply that agrees, but has no value.
@@ -92,7 +100,7 @@ static bool perform(void)
     return verdict == MODBUS_REPLY_GOOD;
 }
 
-static uint8_t arg_unit(void)
+OUT_OF_LINE static uint8_t arg_unit(void)
 {
     return (uint8_t)arg_in("a unit address", 1, MODBUS_LAST_ADDRESS);
 }

@@ -14,9 +14,10 @@ typedef const FLASH char *text;
     }))
 #define TABLE_TEXT(string) ((const FLASH char[]){string})
 
-// The codes that no message has each stand for a pair of others: those between the newline and the
-// space, and then those after the tilde.
-enum { TEXT_LOW_PAIRS = ' ' - '\n' - 1, TEXT_PAIRS = TEXT_LOW_PAIRS + UINT8_MAX - '~' };
+// The codes that no message has each stand for a pair of others. They run from the tilde up, and on
+// from 0 to just under the space. Those among them that messages do have, such as the newline, have
+// a row of zeros.
+enum { TEXT_FIRST_PAIR = '~', TEXT_PAIRS = UINT8_MAX + 1 - TEXT_FIRST_PAIR + ' ' };
 enum { TEXT_MOST_DEPTH = 6 };
 
 extern const FLASH uint8_t text_pairs[TEXT_PAIRS][2];

@@ -70,7 +70,7 @@ static enum lin_request read_by_identifier(const struct lin_node *node, uint8_t 
     return LIN_ANSWERED;
 }
 
-OUT_OF_LINE bool lin_may_assign(uint8_t pid)
+bool lin_may_assign(uint8_t pid)
 {
     uint8_t proper = pid && (pid & LIN_ID_MASK) < LIN_MASTER_REQUEST_ID ? with_parity(pid) : 0;
     return pid == proper;
@@ -102,8 +102,10 @@ enum lin_request lin_node_serve(struct lin_node *node, uint8_t *frame)
     uint8_t nad = frame[LIN_AT_NAD], length = frame[LIN_AT_LENGTH], service = frame[LIN_AT_SERVICE];
     if (nad == LIN_NAD_SLEEP)
         return LIN_SLEEP;
-    if (nad != node->nad && nad != LIN_NAD_ANY &&
-        (nad != node->initial_nad || service != LIN_ASSIGN_NAD))
+    bool is_ours = nad == node->nad || nad == LIN_NAD_ANY;
+    if (length == FULL_LENGTH && service == LIN_ASSIGN_NAD && (is_ours || nad == node->initial_nad))
+        return assign_nad(node, frame);
+    if (!is_ours)
         return LIN_NOT_OURS;
     if (length < 1 || length > FULL_LENGTH)
         return LIN_NOT_OURS;
@@ -114,8 +116,6 @@ enum lin_request lin_node_serve(struct lin_node *node, uint8_t *frame)
     }
     if (length != FULL_LENGTH)
         return LIN_UNKNOWN;
-    if (service == LIN_ASSIGN_NAD)
-        return assign_nad(node, frame);
     if (service == LIN_READ_BY_IDENTIFIER)
         return read_by_identifier(node, frame);
     if (LIN_HAS_DIAGNOSTICS && service == LIN_ASSIGN_FRAME_IDS)

@@ -154,6 +154,25 @@ TEST(a_command_that_the_node_would_ignore_waits_or_fails_with_the_cause)
     expect_error("amis move all 320", "no response");
 }
 
+TEST(a_dual_move_that_the_line_alone_rules_out_sends_nothing)
+{
+    boot(1);
+    const struct trace *lin = probe("lin");
+    expect_error("amis dual 0x70 5 2 160 160", "hangs the chip");
+    assert_int_equal(lin->count, 0);
+}
+
+TEST(a_scan_goes_on_past_nodes_that_share_an_address_and_names_it)
+{
+    boot(3);
+    EACH(text, key, "node1.hw0=0", "node2.hw0=0", "node1.supply.volts=6", "node2.ntc.celsius=150")
+        set("%s", key);
+    run(MS(50));
+    text answer = ask("amis scan");
+    expect_contains(answer, "found 0x70\n");
+    expect_contains(answer, "several nodes have address 48");
+}
+
 TEST(a_stop_is_not_confused_with_the_braking_of_a_dual_move)
 {
     boot(1);

@@ -88,12 +88,31 @@ TEST(another_nodes_reply_or_one_to_another_request_is_not_taken)
     typedef struct {
         text reply, command;
     } row;
-    EACH(row, each, {"05 06 62 17 46 01 00 02", "lin scan 5 5"},
-         {"05 03 7F 22 12 FF FF FF", "lin id 5"}, {"05 03 F2 17 46 FF FF FF", "lin id 5"},
-         {"05 03 62 00 08 FF FF FF", "lin get 5 8"}, {"05 03 6E 00 07 FF FF FF", "lin set 5 8 1"},
-         {IDENTITY, "lin nad 5 6"}) {
+    EACH(row, each, {"05 06 62 17 46 01 00 02", "lin id 5"},
+         {"05 00 F7 FF FF FF FF FF", "lin frames 5 0 1"}, {"05 03 7F 22 12 FF FF FF", "lin id 5"},
+         {"05 03 F2 17 46 FF FF FF", "lin id 5"}, {"05 03 62 00 08 FF FF FF", "lin get 5 8"},
+         {"05 03 6E 00 07 FF FF FF", "lin set 5 8 1"}, {IDENTITY, "lin nad 5 6"}) {
         slave.script = (script){{{0, each.reply}}};
         expect_error(each.command, "does not fit the request");
+    }
+}
+
+TEST(a_scan_shows_a_reply_that_is_no_identity_and_goes_on)
+{
+    boot("nano/bridge");
+    slave.script = (script){{{0, "05 05 F2 17 46 01 00 FF"}}};
+    const struct trace *lin = probe("lin");
+    assert_string_equal(ask("lin scan 5 7"), "node 5: 05 05 f2 17 46 01 00 ff\n1 found\nok\n");
+    expect_contains(heard(lin, 0, NEVER, 19200), "3C 07 06 B2");
+}
+
+TEST(a_node_has_moved_only_if_it_answers_at_its_new_address)
+{
+    boot("nano/bridge");
+    EACH(text, agreement, "06 01 F3 FF FF FF FF FF", "06 01 F0 FF FF FF FF FF",
+         "05 01 F0 FF FF FF FF FF") {
+        slave.script = (script){{{0, "06 06 F2 01 00 01 00 00"}, {20, agreement}}};
+        expect_error("lin nad 5 9", "no response");
     }
 }
 

@@ -93,6 +93,7 @@ TEST(assign_nad_is_answered_at_the_ldfs_initial_nad_after_a_save)
     lin_diagnose("21 01 B6 FF FF FF FF FF");
     save_and_restart();
     assert_string_equal(lin_diagnose(ASK_IDENTITY), "");
+    assert_string_equal(lin_diagnose("01 02 B0 00 FF FF FF FF"), "");
     assert_string_equal(lin_diagnose("01 06 B0 FE 7F 01 00 22"), "01 01 F0 FF FF FF FF FF");
     assert_string_equal(lin_diagnose("22 06 B2 00 FF 7F FF FF"), "22 06 F2 FE 7F 01 00 00");
 }

@@ -108,7 +108,8 @@ TEST(passes_over_another_units_reply_and_a_drivers_glitch)
     boot(serve_by_script);
     EACH(row, wire, {OTHERS, 0.3, RIGHT}, {OTHERS, 10, RIGHT}, {OTHERS, 60, RIGHT},
          {"00", 0, RIGHT}, {"FF", 20, RIGHT}, {RIGHT, 0, "00"}, {RIGHT, 1, "FF"},
-         {RIGHT, 0, "00 FF"}, {"FE", 40, RIGHT}) {
+         {RIGHT, 0, "00 FF"}, {"FE", 40, RIGHT}, {"F8 FE", 10, RIGHT}, {"F8 FE", 0, RIGHT},
+         {"FE", 4.5, RIGHT}, {RIGHT, 0, "FE"}, {RIGHT, 4, "12 34"}) {
         script = wire;
         assert_string_equal(ask("modbus read 129 0"), "0: 7 (0x0007)\nok\n");
     }
@@ -119,6 +120,14 @@ TEST(passes_over_another_units_reply_and_a_drivers_glitch)
     script = (row){OTHERS, 0, ""};
     expect_error("modbus read 129 0", "the reply came from unit 5");
     assert_string_equal(ask("modbus scan 129 129"), "0 found\nok\n");
+}
+
+// The value is the CRC of what comes before it, so the reply begins as Longwell's refusal does.
+TEST(a_reply_that_ends_in_zeros_is_taken_whole)
+{
+    boot(serve_by_script);
+    script = (struct script){"81 03 02 A0 D9 00 00", 0, ""};
+    assert_string_equal(ask("modbus read 129 0"), "0: 41177 (0xa0d9)\nok\n");
 }
 
 TEST(a_collision_that_leaves_mostly_zeros_is_not_taken_for_noise)

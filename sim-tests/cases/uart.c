@@ -74,6 +74,22 @@ TEST(listen_prints_each_burst)
     expect_contains(lines, " ff\nok\n");
 }
 
+// At 9600 baud the manual's four characters and 2 ms are about 6 ms.
+TEST(the_silence_that_ends_a_reply_does_not_depend_on_its_phase)
+{
+    struct sender *device = boot();
+    line = (struct serial_format){9600, PARITY_NONE, 1};
+    expect_ok("uart open 9600");
+    EACH(text, first, "01", "01 02 03", "01 02 03 04 05 06 07")
+        EACH(double, gap_ms, 3.5, 7.5) {
+            send_later(device, 50, first);
+            send_later(device, gap_ms, "55");
+            assert_string_equal(ask("uart send 00"),
+                                format("%s%s\nok\n", first, gap_ms < 6 ? " 55" : ""));
+            run(MS(20));
+        }
+}
+
 TEST(a_reply_may_begin_while_the_request_goes_out)
 {
     struct sender *device = boot();

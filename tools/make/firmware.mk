@@ -68,12 +68,13 @@ SMALL_SINCE_6 := -fira-algorithm=priority -fno-ssa-phiopt -fno-thread-jumps -fno
 IS_GCC_5 := $(filter 4.% 5.%,$(AVR_CC_VERSION))
 # Beside a Nano's bootloader, version 12's bridge has room only for a shorter `help`.
 flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
-               $(if $(IS_GCC_5),-fno-ipa-cp -fno-tree-coalesce-vars -fno-tree-tail-merge, \
+               $(if $(IS_GCC_5),-fno-ipa-cp -fno-tree-coalesce-vars -fno-tree-tail-merge \
+                 -fira-region=all -fno-if-conversion -fno-ipa-sra, \
                  $(SMALL_SINCE_6) -fno-tree-forwprop \
                  $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority \
-           -DCRC_IS_A_LOOP $(if $(IS_GCC_5),,$(SMALL_SINCE_6)) \
+           -DCRC_IS_A_LOOP $(if $(IS_GCC_5),-fno-if-conversion -fira-region=all,$(SMALL_SINCE_6)) \
            $(if $(has_FINE_HEALTH),-fno-ssa-phiopt) \
            $(if $(has_FEED_FORWARD),-fno-forward-propagate)
 
@@ -89,7 +90,9 @@ flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
                    -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS \
                    -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,fan-modbus) \
                    $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))
-flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -DLIN_NOTES_BAD_SYNC=1
+flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -fno-tree-tail-merge -fno-tree-pre \
+                     -fira-algorithm=priority -fno-inline-small-functions -fno-tree-reassoc \
+                     -fno-if-conversion -DLIN_NOTES_BAD_SYNC=1
 flags_fan-swan := -fno-tree-dominator-opts -fno-ssa-phiopt -fno-tree-sink -fno-if-conversion \
                   -mstrict-X -DLOADS_QUICKLY=1 -DTIMES_INPUT=1 \
                   $(if $(IS_GCC_5),,-freorder-blocks-algorithm=stc)
