@@ -54,6 +54,8 @@ Fuses for an $chip at $clock_hz Hz:
   start      $boot
   ISP        on, and so is the reset pin
 PLAN
+[ "$clock_hz" -le "$HZ_AT_2700_MV" ] || [ "$volts" = 4.3 ] ||
+    echo "This clock needs more than 2.7 V, and the next level is too near the supply. Add a reset chip."
 [ -n "$PROGRAMMER" ] || {
     echo "Nothing was set. Name an ISP programmer, as in PROGRAMMER=usbasp."
     exit 0

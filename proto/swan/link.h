@@ -64,7 +64,9 @@ static inline int16_t swan_link_next_byte(struct swan_link *link)
         return SWAN_HEADER;
     }
     // A collision ends the frame, as soon as the port's buffers have run out.
-    return link->sent < link->send_count && !link->error ? link->fields[link->sent++] : NO_BYTE;
+    if (link->sent >= link->send_count || link->error)
+        return NO_BYTE;
+    return link->fields[link->sent++];
 }
 
 void swan_link_receive(struct swan_link *link, uint8_t byte, bool damaged);

@@ -31,6 +31,9 @@ TEST(a_wrong_file_stops_the_build_with_one_sentence_that_names_its_line)
         {FAN "A\n#if F_CPU > 8000000\n#endif",
          ":6: F_CPU is not known while the board file is read"},
         {FAN "A\n#ifdef __AVR_ATmega328P__\n#endif", ":6: __AVR_ATmega328P__ is not known"},
+        {FAN "PWM_HZ 1000 // see C:\\boards\\\n#define PWM_INVERTED 1",
+         ":5: this comment ends with a backslash"},
+        {FAN "PWM_INVERTED\u00A01", ":5: this line has a no-break space"},
         {FAN "PIN_DE PIN(D, 3)", ":5: PIN_DE is on PD3, which is PIN_PWM already"},
         {FAN "PIN_FAULT PIN(D, 1)", "PIN_FAULT is on PD1, which is the USART's TXD already"},
         {FAN "PIN_DE PIN(C, 2); ADC_NTC 2", ":6: ADC_NTC is on PC2, which is PIN_DE already"},
@@ -85,6 +88,18 @@ TEST(a_name_that_nothing_uses_gets_a_warning_and_utf_16_its_cause)
     expect_contains(
         shell("iconv -t UTF-16 hal/boards/m88pa.h >%s; make BOARD=%s fuses", wide, wide).output,
         "is UTF-16 text; save it as UTF-8");
+}
+
+TEST(a_pin_can_be_taken_from_one_of_our_boards_with_its_second_jobs)
+{
+    EACH(text, pin, "PIN_FAULT", "PIN_DE", "PIN_FACTORY", "PIN_TSL") {
+        text file =
+            scratch_file("less.h", format("#include \"hal/boards/nano.h\"\n#undef %s\n", pin));
+        expect_contains(shell_ok("make BOARD=%s --eval='show: ; @echo $(IMAGES)' show", file),
+                        "fan-lin fan-modbus fan-imotion ");
+        expect_contains(shell("make BOARD=%s build/less/stepper-lin.elf", file).output,
+                        "it also needs PIN_");
+    }
 }
 
 TEST(the_file_that_is_named_is_the_one_that_is_compiled)

@@ -79,6 +79,28 @@ TEST(a_board_files_chip_clock_and_supply_decide_its_fuses)
     }
 }
 
+TEST(a_supply_that_leaves_no_safe_brown_out_level_gets_a_warning)
+{
+    EACH(uint16_t, millivolts, 4000, 5000) {
+        text file = scratch_file("low.h", format("#include \"hal/boards/nano-usb.h\"\n"
+                                                 "#define BOARD_MILLIVOLTS %u\n",
+                                                 millivolts));
+        assert_int_equal(count_of(shell_ok("make fuses BOARD=%s", file), "needs more than 2.7 V"),
+                         millivolts == 4000);
+    }
+}
+
+// Arduino's boards.txt gives 19200 baud for every ATmega168 with that bootloader.
+TEST(the_old_bootloaders_rate_goes_by_the_chip_and_the_users_own_comes_last)
+{
+    text file = scratch_file("old.h", "#include \"hal/boards/m168pa.h\"\n"
+                                      "#define BOARD_BOOTLOADER old\n");
+    expect_contains(shell_ok("make -o build/old/fan-lin.hex -n flash BOARD=%s IMAGE=fan-lin PORT=p "
+                             "AVRDUDE_FLAGS='-b 9600'",
+                             file),
+                    "-c arduino -b 19200 -D -b 9600 -U");
+}
+
 TEST(nothing_is_set_without_consent_or_where_it_could_lock_the_user_out)
 {
     typedef struct {

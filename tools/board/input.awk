@@ -147,6 +147,30 @@ function hint(wrong, list,    words, n, nearest, least, gap) {
     return nearest ? "; the nearest is " nearest : ""
 }
 
+# Two slips that cannot be seen, and that the preprocessor takes in its own way.
+function check_spelling(    path, row, at) {
+    for (path in files_read) {
+        for (at = 1; (getline row <path) > 0; at++) {
+            if (row ~ /\/\/.*\\[ \t\r]*$/)
+                stop(path ":" at ": this comment ends with a backslash, which makes the next line a" \
+                    " comment too")
+            sub(/\/[\/*].*/, "", row)
+            if (row ~ /^[^A-Za-z]*#/ && index(row, "\240"))
+                stop(path ":" at ": this line has a no-break space; type a plain one in its place")
+        }
+        close(path)
+    }
+}
+
+# Our boards give some pins a second job, by a second name. That goes when the pin does.
+function drop_second_names(    i, name) {
+    for (i = 1; i <= macro_count; i++) {
+        name = in_order[i]
+        if (has(name) && place[name] ~ /hal\/boards\// && text[name] ~ /^PIN_[A-Z_0-9]+$/ && !has(text[name]))
+            delete text[name]
+    }
+}
+
 # Leaves in `unused` the names that may be the user's own, and may be slips.
 function check_names(    known, i, name, other, used) {
     if (trouble || twice || stray)

@@ -2,7 +2,11 @@
 
 BEGIN {
     LDF_WORDS = "^(Host|Fan|Master|Slaves|Nodes|Signals|Frames|(MasterReq|SlaveResp)(B[0-7])?|delay|ms" \
-        "|Assign(NAD|FrameId|FrameIdRange)|ConditionalChangeNAD|SaveConfiguration|DataDump|FreeFormat)$"
+        "|Assign(NAD|FrameId|FrameIdRange)|ConditionalChangeNAD|SaveConfiguration|DataDump|FreeFormat" \
+        "|LIN_(description_file|protocol(_version)?|language_version|speed)|(configured|initial)_NAD" \
+        "|product_id|response_error|(P2|ST)_min|N_(As|Cr)_timeout|configurable_frames|kbps" \
+        "|Diagnostic_(signals|frames)|Node_attributes|Schedule_tables|(logical|physical)_value" \
+        "|Signal_(encoding_types|representation))$"
     # Each list goes up from 0, or for bits from the lowest. A dash is one with no meaning.
     value_names["mode"] = "stop|rpm|duty in 0.01 %|temperature curve"
     value_names["state"] = "stopped|starting|running|waiting to retry|given over to SWAN|on trial"
@@ -119,7 +123,7 @@ function physical_values(s, name,    unit, step) {
     sub(/^[^A-Za-z%]+C$/, "degC", unit)
     if (unit == "" && signal_times[s] == signal_over[s] && !signal_offset[s])
         return ""
-    if (s == taken_by["target"] && !("mode" in taken_by))
+    if (s == taken_by["target"] && (signal_offset[s] || !("mode" in taken_by)))
         return "        logical_value, 0, \"stop\";\n" physical_range(s, 1, step, unit)
     return physical_range(s, 0, step, unit)
 }

@@ -108,6 +108,8 @@ function print_header(    name, list, n, i, all) {
 }
 
 END {
+    check_spelling()
+    drop_second_names()
     check_names()
     check_conditions()
     read_chip()

@@ -77,9 +77,17 @@ function bridge_has_more_than_swan(    list, n) {
     return 0
 }
 
+# Whether the file names a pin that only this image needs, and so shows that it was meant to have it.
+function is_meant_for(image,    list, n) {
+    for (n = split(needs[image], list, " "); n; n--)
+        if (has(list[n]) && !is_among(list[n], "PIN_PWM " FAN " " GAUGES))
+            return 1
+    return 0
+}
+
 function why_unfit(image,    baud, name) {
     if (lacking(image))
-        return "the board has no " lacking(image)
+        return (is_meant_for(image) ? "it also needs " : "the board has no ") lacking(image)
     if (oscillator == "internal" && image !~ /-lin$/)
         return "the internal oscillator is too loose for any bus but LIN"
     if (image == "bridge" && flash < 32768)
@@ -89,7 +97,7 @@ function why_unfit(image,    baud, name) {
     if (image == "fan-swan" && eeprom < 1024)
         return "it needs 1 KB of EEPROM, and the chip has " eeprom " bytes"
     if (image == "fan-swan" && tach_by == "group" && port_of(pin["PIN_TACH"]) == "B")
-        return "its host has port B's pin-change interrupt, which PIN_TACH would need"
+        return "its host has PORTB's pin-change interrupt, which PIN_TACH would need"
     baud = image == "fan-imotion" ? 115200 : image ~ /modbus|bridge/ ? 57600 : 0
     if (image == "fan-modbus" && !usart_can(38400))
         baud = 38400

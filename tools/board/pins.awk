@@ -221,7 +221,7 @@ function check_pins(    i, name, known, list, n) {
     demand("PIN_HOST_OUT", "OC1A", "a timer places SWAN's edges")
     for (n = split("PIN_HOST_FG PIN_HOST_PWM", list, " "); n; n--)
         if (has(list[n]) && port_of(pin[list[n]]) != "B")
-            refuse(list[n], "is " pin[list[n]] ", but fan-swan listens to its host on port B")
+            refuse(list[n], "is " pin[list[n]] ", but fan-swan listens to its host on PB0 to PB7")
     check_pwm()
     route_tach()
     check_port_b()

@@ -62,7 +62,7 @@ function read_factor(s, written,    over, times, divisor) {
     times = over > 1 && times ~ /^[0-9]+$/ ? times + 0 : whole_number(times)
     divisor = times > 0 ? greatest_divisor(times, over) : 1
     if (times == "" || times <= 0 || times / divisor > 65535 || over / divisor > 65535)
-        refuse_signal(s, "whose factor '" written "' is no positive number of up to five digits")
+        refuse_signal(s, "whose factor '" written "' is no positive number up to 65535, of at most five digits")
     signal_times[s] = times / divisor
     signal_over[s] = over / divisor
 }

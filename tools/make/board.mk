@@ -9,7 +9,7 @@ ALL_IMAGES := fan-lin fan-modbus fan-imotion fan-swan stepper-lin bridge
 
 #                      bytes avrdude's name, baud
 bootloader_optiboot := 2048  arduino 115200
-bootloader_old      := 2048  arduino 57600
+bootloader_old       = 2048  arduino $(if $(filter atmega168%,$(MCU)),19200,57600)
 bootloader_wiring   := 8192  wiring  115200
 bootloader_fanwire  := 2304  arduino 57600
 bootloader_none     := 0
@@ -27,6 +27,9 @@ else
 BOARD_PATH := hal/boards/$(BOARD).h
 endif
 BOARD_NAME := $(shell basename -- $(QUOTED_BOARD_PATH) .h | tr -c 'A-Za-z0-9_.\n' -)
+ifneq ($(filter fanwire fanwire-sim,$(BOARD_NAME)),)
+$(error $(BUILD)/$(BOARD_NAME) is a program of ours, so give the board's file another name)
+endif
 OUT ?= $(BUILD)/$(BOARD_NAME)
 # The compiler is given the board as it was checked, and so cannot find or read it differently.
 BOARD_FILE := $(OUT)/board_parts.h

@@ -7,7 +7,7 @@
 ## CONFIRM=yes set the fuses without asking
 
 AVRDUDE ?= avrdude
-AVRDUDE_CHIP = $(AVRDUDE) -p $(AVRDUDE_PART) $(if $(PORT),-P '$(PORT)') $(AVRDUDE_FLAGS)
+AVRDUDE_CHIP = $(AVRDUDE) -p $(AVRDUDE_PART) $(if $(PORT),-P '$(PORT)')
 # A bootloader erases each page as it goes, and cannot erase the chip.
 BY_BOOTLOADER = -c $(word 2,$(bootloader_$(BOOT))) -b $(word 3,$(bootloader_$(BOOT))) -D
 # ISP erases the chip, so our loader goes in with the image. This lock byte then keeps code from
@@ -40,13 +40,13 @@ endif
 
 SET_FUSES = IMAGE='$(IMAGE)' BOOTLOADER=$(BOOT) OSCILLATOR='$(OSCILLATOR)' CONFIRM='$(CONFIRM)' \
             PROGRAMMER='$(PROGRAMMER)' FLASH_BYTES=$(FLASH_BYTES) $(FUSE_FACTS) \
-            tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP)
+            tools/fuses.sh $(MCU) $(CLOCK_HZ) $(AVRDUDE_CHIP) $(AVRDUDE_FLAGS)
 
 .PHONY: flash fuses
 flash: $(IMAGE:%=$(OUT)/%.hex) $(OUR_LOADER) ## write IMAGE to the board on PORT, and verify it
 	@tools/need.sh avrdude
 	$(if $(INSTALLS_LOADER),@$(SET_FUSES))
-	$(AVRDUDE_CHIP) $(if $(PROGRAMMER),-c $(PROGRAMMER),$(BY_BOOTLOADER)) -U flash:w:$<:i$(if $(INSTALLS_LOADER), -U flash:w:$(OUR_LOADER):i -U lock:w:$(LOCK_BYTE):m)
+	$(AVRDUDE_CHIP) $(if $(PROGRAMMER),-c $(PROGRAMMER),$(BY_BOOTLOADER)) $(AVRDUDE_FLAGS) -U flash:w:$<:i$(if $(INSTALLS_LOADER), -U flash:w:$(OUR_LOADER):i -U lock:w:$(LOCK_BYTE):m)
 
 fuses: ## show the fuses for BOARD and IMAGE; with a PROGRAMMER, ask and set them
 	@$(if $(PROGRAMMER),tools/need.sh avrdude)
