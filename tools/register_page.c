@@ -46,7 +46,9 @@ int main(void)
          "<!-- Made by `make docs` from firmware/fan/registers.def and causes.def. Edit those. "
          "-->\n\n"
          "Every fan image has this one table. Each register has 16 bits; temperatures are signed.\n"
-         "Addresses count from 0. [The fan](fan.md) explains the modes and the fault bits.");
+         "Addresses count from 0. [The fan](fan.md) explains the modes and the fault bits.\n"
+         "[SWAN](swan.md) is the protocol that sets up onsemi's fan driver chips, and\n"
+         "[Longwell](modbus.md) is a maker whose Modbus fans fanwire can stand in for.");
     print_block("Status: read-only", STATUS_BLOCK, 0, FIRST_CONTROL);
     print_block("Control: not stored", CONTROL_BLOCK, FIRST_CONTROL, FIRST_SETTING);
     print_block("Settings: stored as soon as they change", SETTING_BLOCK, FIRST_SETTING,

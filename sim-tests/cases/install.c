@@ -118,7 +118,8 @@ TEST(bash_completes_commands_options_and_registers)
     } row;
     EACH(row, typed, {"s", "status speed set scan show\n"}, {"--p", "--parity --port\n"},
          {"--via l", "lin\n"}, {"--port x get least_", "least_rpm least_duty least_supply\n"},
-         {"set retries=2 sour", "source=\n"}, {"set rp", "\n"}, {"speed c", "curve\n"})
+         {"set retries=2 sour", "source=\n"}, {"set rp", "\n"}, {"speed c", "curve\n"},
+         {"load a.txt --vi", "--via\n"})
         assert_string_equal(
             shell_ok("bash -c '. tools/fanwire/completion.sh; COMP_WORDS=(fanwire %s); "
                      "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _fanwire build/fanwire "

@@ -42,9 +42,9 @@ static void expect_settings_to_go_round(void)
 static void expect_watching_to_give_csv(void)
 {
     text csv = tool_ok("watch 1");
-    expect_contains(csv, "time_s,rpm,target_rpm,duty_percent,temperature_c,causes\n0.00,1");
+    expect_contains(csv, "time_s,rpm,target_rpm,duty_percent,temperature_c,causes,faults\n0.00,1");
     expect_contains(csv, ",1500,");
-    assert_int_equal(count_of(csv, ","), 5 * count_of(csv, "\n"));
+    assert_int_equal(count_of(csv, ","), 6 * count_of(csv, "\n"));
 }
 
 // Ctrl-C comes once the sweep has taken the fan to full speed.
@@ -105,6 +105,15 @@ TEST(status_gives_each_cause_with_what_to_check)
                 "print(fan[\"supply\"], fan[\"state_name\"], *(p[\"name\"] for p in "
                 "fan[\"problems\"]))'"),
         "7 stopped ntc_open low_supply no_command\n");
+}
+
+TEST(a_call_for_the_wrong_bus_leaves_a_lin_fan_with_its_master)
+{
+    tool_start_fan("lin", "");
+    tool_ok("speed 1500");
+    expect_refusal(tool("--via imotion status"), 1, "use --via lin");
+    shell_ok("exec 3<>%s; printf 'lin schedule\\r' >&3; timeout 5 grep -q 'read 0x3f' <&3",
+             device_path());
 }
 
 TEST(in_a_terminal_watch_draws_charts)

@@ -31,6 +31,17 @@ TEST(a_file_may_come_from_any_editor_or_spreadsheet)
                             "0 settings changed; all are saved\n");
 }
 
+TEST(a_dump_loads_after_it_has_become_a_spreadsheet)
+{
+    tool_start_fan("modbus", "");
+    text dump = scratch_path("dump");
+    tool_ok("dump >%s", dump);
+    EACH(char, mark, ';', ',') {
+        text csv = file_from(format("sed -E 's/ = /%c/; s/  # (.*)/%c\\1/' %s", mark, mark, dump));
+        assert_string_equal(tool_ok("load %s", csv), "0 settings changed; all are saved\n");
+    }
+}
+
 // No fan is there, so each is found before the port is opened.
 TEST(a_wrong_file_is_refused_with_its_line_and_the_cause)
 {
@@ -68,6 +79,15 @@ TEST(values_that_make_no_sense_together_are_named)
     expect_refusal(tool("set power_on_target=900rpm"), 2, "wrong unit for power_on_mode = duty");
     assert_string_equal(tool_ok("--json get power_on_target ntc_fitted tach_fitted"),
                         "{\"power_on_target\": 4000, \"ntc_fitted\": 1, \"tach_fitted\": 0}\n");
+    expect_refusal(tool("load %s", file_from("echo power_on_target = 30")), 2, "=30% or");
+    typedef struct {
+        text line, stored;
+    } row;
+    EACH(row, file, {"power_on_target = 30  # %", "3000"}, {"power_on_target = 300 # quiet", "300"},
+         {"power_on_target = 30  # rpm or 0.01 %", "30"}, {"power_on_target;25;%;attic", "2500"}) {
+        tool_ok("load %s", file_from(format("echo '%s'", file.line)));
+        expect_contains(tool_ok("get power_on_target"), format("= %s ", file.stored));
+    }
     // This board has no sensor, whatever it has been told.
     EACH(text, command, "status", "--json status")
         assert_int_equal(count_of(tool_ok("%s", command), "temperature"), 0);
@@ -81,11 +101,12 @@ TEST(a_wrong_call_gets_status_2_and_the_cause)
         text call, cause;
     } row;
     EACH(row, wrong, {"", "give a command"}, {"stauts", "the nearest is status"},
-         {"--buad 9600 status", "the nearest is --baud"}, {"--unit 248 status", "from 1 to 247"},
-         {"--parity mark status", "even, odd or none"}, {"speed 140%", "is no speed"},
-         {"speed -5", "is no speed"}, {"get", "usage: fanwire get NAME"},
-         {"get speed", "the nearest is rpm"}, {"set retries 3", "NAME=VALUE"},
-         {"--json watch", "has no --json"}, {"tune notes.txt", "must end in .svg"},
+         {"stop", "`speed stop`"}, {"--buad 9600 status", "the nearest is --baud"},
+         {"--unit 248 status", "from 1 to 247"}, {"--parity mark status", "even, odd or none"},
+         {"speed 140%", "is no speed"}, {"speed -5", "is no speed"},
+         {"get", "usage: fanwire get NAME"}, {"get speed", "the nearest is rpm"},
+         {"set retries 3", "NAME=VALUE"}, {"--json watch", "has no --json"},
+         {"tune notes.txt", "must end in .svg"},
          {"--port README.md status", "it must be a serial port"}, {"status", "cannot open"})
         expect_refusal(tool("%s", wrong.call), 2, wrong.cause);
     expect_refusal(tool("names >/dev/full"), 2, "cannot write the output");

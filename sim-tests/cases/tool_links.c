@@ -64,6 +64,7 @@ TEST(it_sets_and_reads_the_speed_of_a_longwell_fan)
     text words = relayed_ok("status");
     EACH(text, part, "is running at 1500 rpm", "a Longwell fan", "26.8 °C", "363 V", "is blocked")
         expect_contains(words, part);
+    expect_contains(relayed_ok("watch 1"), ",0x0000,0x0004\n");
     expect_refusal(relayed("speed 3000", every_reply), 1, "outside the fan's limits");
     expect_refusal(relayed("speed 40%", every_reply), 1, "only a speed in rpm");
     expect_refusal(relayed("dump", every_reply), 1, "does not tell its settings");
@@ -160,6 +161,24 @@ TEST(a_released_fan_ignores_the_scan_and_is_found_by_its_address)
          "--unit 2 --baud 9600 --parity even  # fan-modbus, fanwire 0.1.0\n",
          "--unit 3 --baud 9600 --parity even  # 0x0D00")
         expect_contains(found, line);
+}
+
+TEST(a_released_fan_that_answers_after_a_new_one_at_its_address_is_noticed)
+{
+    build_the_release();
+    modbus_power_up("scratch/tool_links/released/build/nano/fan-modbus");
+    put(R_MODBUS_ADDRESS, 2);
+    modbus.address = 2;
+    put(R_MODBUS_DELAY, 40);
+    run(SECONDS(1)); // for the save
+    assert_true(eeprom_save(board->chip, scratch_path("eeprom")));
+
+    device_start(format("%s/build/nano/fan-modbus.elf --eeprom %s --attach "
+                        "build/variants/serial/fan-modbus.elf",
+                        scratch_path("released"), scratch_path("eeprom")));
+    tool_ok("--serial 0x1EB37 set modbus_address=2");
+    expect_contains(tool_ok("scan 2 2"), "another unit has address 2 too");
+    assert_string_equal(tool_ok("address all 7"), "0x0001EB37  --unit 7\n");
 }
 
 TEST(it_works_with_the_released_firmware)

@@ -44,7 +44,8 @@ TEST(a_fan_that_takes_no_part_is_noticed_at_its_address_and_left_there)
 TEST(a_wrong_call_or_image_is_refused_before_anything_is_erased)
 {
     device_start("fan-modbus" LOADER);
-    EACH(text, edit, "900,1200d", "700d", "700p", "1d", "100d;200p", "900,\\${/:00000001/!d}") {
+    EACH(text, edit, "900,1200d", "700d", "700p", "1d", "100d;200p", "900,\\${/:00000001/!d}",
+         "\\$p") {
         shell_ok("sed \"%s\" " IMAGE " >%s", edit, scratch_path("edited.hex"));
         expect_refusal(tool("update %s", scratch_path("edited.hex")), 2, "missing or added");
     }
@@ -70,6 +71,13 @@ TEST(a_wrong_call_or_image_is_refused_before_anything_is_erased)
 
     device_start("fan-modbus");
     expect_refusal(tool("update " IMAGE), 1, "this fan has no loader");
+}
+
+TEST(a_fan_with_the_same_address_and_a_longer_delay_stops_an_update)
+{
+    device_start(GIVEN ".elf --attach fan-modbus --bootloader all=build/nano/loader-modbus.hex");
+    tool_ok("--serial 0x1EB37 set modbus_delay_ms=40");
+    expect_refusal(tool("update " IMAGE), 1, "several fans seem to have this address");
 }
 
 TEST(an_update_that_is_killed_is_given_again_and_keeps_the_settings)

@@ -20,6 +20,7 @@ static int32_t port = -1;
 static struct route route;
 static char answer[MOST_ANSWER_BYTES];
 static const char *last_error = "";
+static bool kept_lin_alive; // before we came
 
 const char *bridge_last_error(void)
 {
@@ -95,8 +96,10 @@ static bool greet(void)
 static void leave(void)
 {
     enum link_result result = bridge_ask("echo on", GREETING_S, NULL);
-    if (result != LINK_OK || route.via != VIA_LIN)
+    if (result != LINK_OK || !(route.via == VIA_LIN || kept_lin_alive))
         return;
+    if (route.via != VIA_LIN)
+        bridge_ask("lin open 19200", GREETING_S, NULL);
     bridge_ask("lin slot 500 read 0x3f 1", GREETING_S, NULL);
     bridge_ask("lin schedule start", GREETING_S, NULL);
 }
@@ -109,6 +112,8 @@ static void open_console(void)
              "no bridge answers on %s. LIN and iMOTION go through a board that runs the image "
              "`bridge`: is it flashed, and is this its port?",
              route.port);
+    kept_lin_alive =
+        bridge_ask("lin schedule", GREETING_S, NULL) == LINK_OK && strstr(answer, "read 0x3f");
     atexit(leave);
 }
 

@@ -11,19 +11,37 @@
 
 enum { MOST_FILE_BYTES = 1000000, MOST_ERRORS_SHOWN = 20 };
 
-// Drops the comment, and the empty cells that a spreadsheet leaves at either end.
+// Drops the empty cells that a spreadsheet leaves at either end.
 static char *trim(char *line)
 {
-    size_t length = strcspn(line, "#");
+    size_t length = strlen(line);
     while (length && strchr(CELL_SEPARATORS, line[length - 1]))
         length--;
     line[length] = '\0';
     return line + strspn(line, CELL_SEPARATORS);
 }
 
+static enum written_unit unit_in(const char *text)
+{
+    return strstr(text, " or ")  ? IN_COUNTS
+           : strchr(text, '%')   ? IN_PERCENT
+           : strstr(text, "rpm") ? IN_RPM
+                                 : NO_UNIT;
+}
+
+// A comment may say anything. But one that is a unit of this register, as dump writes, counts.
+static const char *with_unit_from(uint8_t index, const char *text, char *comment)
+{
+    const char *longer = text_of("%s; %s", text, comment ? trim(comment) : "");
+    return comment && unit_in(text) == NO_UNIT && !value_parse(index, longer, &(uint16_t){0})
+               ? longer
+               : text;
+}
+
 const char *changes_take_line(struct changes *changes, char *line, uint8_t first)
 {
-    line = trim(line);
+    char *comment = line;
+    line = trim(strsep(&comment, "#"));
     size_t length = strcspn(line, CELL_SEPARATORS);
     const char *name = text_of("%.*s", (int32_t)length, line);
     uint8_t index = table_find(name);
@@ -37,7 +55,8 @@ const char *changes_take_line(struct changes *changes, char *line, uint8_t first
                        name);
 
     uint16_t value;
-    const char *text = line + length + strspn(line + length, CELL_SEPARATORS);
+    const char *text =
+        with_unit_from(index, line + length + strspn(line + length, CELL_SEPARATORS), comment);
     const char *error = value_parse(index, text, &value);
     if (error)
         return error;
@@ -45,7 +64,7 @@ const char *changes_take_line(struct changes *changes, char *line, uint8_t first
         return text_of("%s was already given as %s", name,
                        value_text(index, changes->values[index]));
     changes->is_given[index] = true;
-    changes->units[index] = strchr(text, '%') ? IN_PERCENT : strstr(text, "rpm") ? IN_RPM : NO_UNIT;
+    changes->units[index] = unit_in(text);
     changes->values[index] = value;
     return NULL;
 }
@@ -73,7 +92,7 @@ static bool is_heading(const char *line)
     for (size_t i = 0; i < COUNT_OF(firsts); i++)
         if (strcspn(line, CELL_SEPARATORS) == strlen(firsts[i]) &&
             strncmp(line, firsts[i], strlen(firsts[i])) == 0)
-            return !strpbrk(line, "0123456789");
+            return strcspn(line, "0123456789") >= strcspn(line, "#");
     return false;
 }
 
@@ -86,7 +105,7 @@ void changes_read_file(struct changes *changes, const char *path)
              path);
     for (uint32_t number = 1; rest && errors < MOST_ERRORS_SHOWN; number++) {
         char *line = trim(strsep(&rest, "\n"));
-        if (!*line || is_heading(line))
+        if (!*line || *line == '#' || is_heading(line))
             continue;
         const char *error = changes_take_line(changes, line, FIRST_SETTING);
         if (error)

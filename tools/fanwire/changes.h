@@ -3,7 +3,8 @@
 
 #include "tools/fanwire/table.h"
 
-enum written_unit { NO_UNIT, IN_RPM, IN_PERCENT };
+// IN_COUNTS is the register's own "rpm or 0.01 %".
+enum written_unit { NO_UNIT, IN_RPM, IN_PERCENT, IN_COUNTS };
 
 struct changes {
     uint8_t units[REGISTER_COUNT]; // each an enum written_unit

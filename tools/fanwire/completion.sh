@@ -13,12 +13,13 @@ _fanwire() {
     done
 
     case $previous:$2:$command in
-    --port:* | *:load | *:tune | *:update) compopt -o default 2>/dev/null ;;
+    --port:* | =:*:) compopt -o default 2>/dev/null ;;
     --via:*) _fanwire_offer -W 'modbus lin imotion' ;;
     --parity:*) _fanwire_offer -W 'even odd none' ;;
     --baud:*) _fanwire_offer -W '2400 4800 9600 14400 19200 38400 57600 115200' ;;
     --unit:* | --serial:* | =:*) ;;
     *:-*:*) _fanwire_offer -W "$("$program" --help | grep -oE -e '--[a-z]+' | sort -u)" ;;
+    *:load | *:tune | *:update) compopt -o default 2>/dev/null ;;
     *:) _fanwire_offer -W "$commands" ;;
     *:speed) _fanwire_offer -W 'curve input stop' ;;
     *:address) _fanwire_offer -W all ;;

@@ -18,6 +18,7 @@ static struct hex_memory read_flash(const char *path)
     if (!file)
         fail(EXIT_WRONG_CALL, "cannot read %s: %s", path, strerror(errno));
     bool is_whole = hex_read(path, file, &memory);
+    memory.has_seams |= fscanf(file, " :%c", &(char){0}) == 1; // lines after the last
     fclose(file);
     if (!is_whole)
         fail(EXIT_WRONG_CALL, "%s; give the .hex that make builds", memory.error);

@@ -63,6 +63,8 @@ static const struct command *find_command(const char *name)
         if (edit_distance(name, each->name) < edit_distance(name, nearest->name))
             nearest = each;
     }
+    if (strcasecmp(name, "stop") == 0 || strcasecmp(name, "start") == 0)
+        fail(EXIT_WRONG_CALL, "there is no command '%s'; use `speed 1500` or `speed stop`", name);
     fail(EXIT_WRONG_CALL, "there is no command '%s'; the nearest is %s, and --help lists them all",
          name, nearest->name);
 }

@@ -74,7 +74,7 @@ void command_set(const struct options *options)
             fail(EXIT_WRONG_CALL, "%s: %s", word, error);
     }
     remote_connect(&options->route);
-    sense_check_targets(&changes, true);
+    sense_check_targets(&changes);
     store_changes(&changes);
     sense_warn_of_order(&changes);
     if (changes.values[REGISTER_INDEX(factory_reset)])
@@ -90,7 +90,7 @@ void command_load(const struct options *options)
     if (remote_is_longwell())
         fail(EXIT_REFUSED, "a Longwell fan does not tell its settings, so a load could not be "
                            "checked; use set");
-    sense_check_targets(&changes, false);
+    sense_check_targets(&changes);
     uint8_t count = store_changes(&changes);
     sense_warn_of_order(&changes);
     printf("%u setting%s changed; all are saved\n", count, count == 1 ? "" : "s");

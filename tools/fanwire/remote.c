@@ -111,12 +111,14 @@ static const char *likely_causes(void)
         return text_of("node %u at %u baud. The bridge says: %s\n"
                        "  - Has the fan power, and does it run the image fan-lin?\n"
                        "  - Has the bus its 12 V, its pull-up and a common ground?\n"
-                       "  - Is its address another? `fanwire --via lin scan` finds it.",
+                       "  - Is its address another? `fanwire --via lin scan` finds it.\n"
+                       "  - If it runs fan-imotion, use --via imotion.",
                        route.unit, route.baud, bridge_last_error());
     if (route.via == VIA_IMOTION)
         return text_of("the fan at %u baud. The bridge says: %s\n"
                        "  - Has the fan power, and does it run the image fan-imotion?\n"
-                       "  - Does each TX go to the other's RX, with a common ground?",
+                       "  - Does each TX go to the other's RX, with a common ground?\n"
+                       "  - If it runs fan-lin, use --via lin.",
                        route.baud, bridge_last_error());
     if (route.serial)
         return text_of("serial number 0x%08X at %u baud, parity %s, on %s.\n"

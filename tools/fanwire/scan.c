@@ -24,9 +24,9 @@ struct scan {
 static void print_json(const struct scan *scan, const struct route *route, uint32_t serial,
                        const char *image, const char *name)
 {
-    printf("%s{\"unit\": %u, \"baud\": %u, \"parity\": \"%s\"", scan->found ? ", " : "[",
-           route->unit, route->baud,
-           route->via == VIA_MODBUS ? parity_names[route->parity] : "none");
+    printf("%s{\"unit\": %u, \"baud\": %u", scan->found ? ", " : "[", route->unit, route->baud);
+    if (route->via == VIA_MODBUS)
+        printf(", \"parity\": \"%s\"", parity_names[route->parity]);
     if (serial)
         printf(", \"serial\": \"0x%08X\"", serial);
     if (image)
@@ -90,7 +90,7 @@ static bool is_shared(void)
     enum link_result result = LINK_OK;
     for (uint8_t tries = 0; tries < 4 && result == LINK_OK; tries++)
         result = modbus_link.read(REGISTER_INDEX(nonce), 1, &(uint16_t){0});
-    return result == LINK_GARBLED;
+    return result == LINK_GARBLED || wall_hears_second_reply(modbus_line());
 }
 
 static bool has_serial_units(struct scan *scan, const struct route *route)

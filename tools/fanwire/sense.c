@@ -9,8 +9,7 @@ static uint16_t value_after(const struct changes *changes, uint8_t index)
     return changes->is_given[index] ? changes->values[index] : remote_get(index);
 }
 
-static void check_target(const struct changes *changes, uint8_t index, uint8_t mode_index,
-                         bool was_typed)
+static void check_target(const struct changes *changes, uint8_t index, uint8_t mode_index)
 {
     uint16_t value = changes->values[index];
     if (!value)
@@ -21,16 +20,15 @@ static void check_target(const struct changes *changes, uint8_t index, uint8_t m
         (mode == MODE_DUTY || mode == MODE_RPM))
         fail(EXIT_WRONG_CALL, "%s has the wrong unit for %s = %s; give both", name, mode_name,
              table_word(mode_index, mode));
-    if (was_typed && mode == MODE_DUTY && changes->units[index] == NO_UNIT && value <= 100)
+    if (mode == MODE_DUTY && changes->units[index] == NO_UNIT && value <= 100)
         fail(EXIT_WRONG_CALL, "with no unit, %s counts in 0.01 %%; write %s=%u%% or %s=%g%%", name,
              name, value, name, value / 100.0);
 }
 
-void sense_check_targets(const struct changes *changes, bool was_typed)
+void sense_check_targets(const struct changes *changes)
 {
-    check_target(changes, REGISTER_INDEX(target), REGISTER_INDEX(mode), was_typed);
-    check_target(changes, REGISTER_INDEX(power_on_target), REGISTER_INDEX(power_on_mode),
-                 was_typed);
+    check_target(changes, REGISTER_INDEX(target), REGISTER_INDEX(mode));
+    check_target(changes, REGISTER_INDEX(power_on_target), REGISTER_INDEX(power_on_mode));
 }
 
 void sense_warn_of_order(const struct changes *changes)

@@ -1,5 +1,6 @@
 #include "tools/fanwire/store.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "tools/fanwire/clock.h"
@@ -8,6 +9,15 @@
 #include "tools/fanwire/units.h"
 
 #define SAVE_S 10.0
+
+// What Ctrl-C would leave behind just now.
+static const char *if_interrupted;
+
+static void tell_of_interruption(void)
+{
+    if (is_interrupted() && if_interrupted)
+        warn("interrupted: %s", if_interrupted);
+}
 
 static bool is_bus_setting(uint8_t index)
 {
@@ -115,10 +125,13 @@ static uint8_t store_settings(struct changes changes)
 {
     struct snapshot old = {0}, new = {0};
     uint8_t count = 0;
+    atexit(tell_of_interruption);
+    if_interrupted = "nothing was written";
     read_settings(&old, &changes);
     drop_what_is_absent(&changes, &old);
     for (uint8_t index = FIRST_SETTING; index < REGISTER_COUNT; index++)
         count += differs(&changes, &old, index);
+    if_interrupted = "some or all of the settings may be written; give the command again";
     write_settings(&changes, &old);
     if (memchr(&changes.is_given[FIRST_SETTING], 1, SETTING_COUNT))
         await_saved();
@@ -129,6 +142,7 @@ static uint8_t store_settings(struct changes changes)
             fail(EXIT_REFUSED, "%s was set to %s, but reads back as %s", rows[index].name,
                  value_text(index, changes.values[index]),
                  value_text(index, new.is.by_index[index]));
+    if_interrupted = NULL;
     return count;
 }
 

@@ -84,12 +84,16 @@ static void check_fan(void)
 
 static void print_findings(const struct sweep_findings *found)
 {
+    enum { STOP_DUTY_PERCENT = 5 };
     puts("duty     rpm");
     for (uint8_t point = SWEEP_POINTS; point; point--)
         printf("%3d %%  %5u\n", point * SWEEP_POINT_PERCENT, found->rpm_at[point - 1]);
     printf("  0 %%  %5u\n\n", found->rpm_at_zero);
     if (found->rpm_at_zero > 0.9 * found->rpm_at[SWEEP_POINTS - 1])
-        puts("At 0 % it runs flat out. To stop it, set stop_cuts_supply; or set stop_duty to 5.");
+        printf("At 0 %% it runs flat out. To stop it, %s.\n",
+               found->stop_percent > STOP_DUTY_PERCENT
+                   ? text_of("set stop_duty to %d", STOP_DUTY_PERCENT)
+                   : "the board needs a switch in its supply, and stop_cuts_supply");
     else if (found->rpm_at_zero)
         puts("At 0 % it turns on, by itself or in a draught. stop_cuts_supply stops the first "
              "kind.");
@@ -124,11 +128,15 @@ static void store_findings(const struct sweep_findings *found)
     printf("\nStored the speeds, with known_lag_ms = %u and known_dead_ms = %u.\n",
            changes.values[REGISTER_INDEX(known_lag_ms)],
            changes.values[REGISTER_INDEX(known_dead_ms)]);
+    if (found->lag_s)
+        puts("Those two gave the best steps on a model of this fan, so they may differ from what "
+             "was measured.");
     if (!found->lag_s)
         puts("The loop's model would not hold this fan steady, so the loop will go on learning.");
     else if (!found->should_meet_limit)
         puts("The loop's model fits this fan poorly, so a step may overshoot or settle late. Try "
-             "one under `fanwire watch`; `fanwire set known_lag_ms=0` goes back to learning.");
+             "`fanwire speed RPM; fanwire watch`. `fanwire set known_lag_ms=0` goes back to "
+             "learning.");
 }
 
 static void draw_findings(const struct sweep_findings *found, const char *path)

@@ -111,6 +111,15 @@ static bool find_word(uint8_t index, const char *text, uint16_t *value)
     return matches == 1;
 }
 
+// A choice's number and then its own words, as in a dump that has become a spreadsheet.
+static bool is_worded_choice(uint8_t index, const char *text, uint16_t *value)
+{
+    const char *words = isdigit((uint8_t)*text) ? table_word(index, (uint16_t)(*text - '0')) : NULL;
+    size_t gap = words ? strspn(text + 1, CELL_SEPARATORS) : 0;
+    *value = (uint16_t)(*text - '0');
+    return gap && strcmp(text + 1 + gap, text_simplify(words)) == 0;
+}
+
 static const char *what_it_takes(uint8_t index)
 {
     const char *text = range_text(index);
@@ -127,7 +136,8 @@ const char *value_parse(uint8_t index, const char *text, uint16_t *value)
     const char *rest = read_number(text, &number, &is_ambiguous);
     if (!*text)
         return text_of("there is no value; %s", what_it_takes(index));
-    if ((!rest || number > row->most) && find_word(index, text, value))
+    if (is_worded_choice(index, text, value) ||
+        ((!rest || number > row->most) && find_word(index, text, value)))
         return NULL;
     if (!rest)
         return text_of("'%.40s' is not a number; %s", text, what_it_takes(index));
@@ -137,6 +147,7 @@ const char *value_parse(uint8_t index, const char *text, uint16_t *value)
                        (int32_t)(rest - text), text);
 
     rest += strspn(rest, CELL_SEPARATORS);
+    rest = text_of("%.*s", (int32_t)strcspn(rest, ";,"), rest); // further cells are remarks
     double step = step_in(index, rest);
     if (step == 0)
         return text_of("'%.40s' is not its unit; %s", rest, what_it_takes(index));

@@ -9,6 +9,7 @@
 #include "tools/fanwire/hex_image.h"
 #include "tools/fanwire/progress.h"
 #include "tools/fanwire/remote.h"
+#include "tools/fanwire/wall.h"
 
 // From the reply that agrees to an update until the loader listens, and likewise the new image.
 #define HANDOVER_S 0.15
@@ -57,6 +58,17 @@ static void check_fan(const struct snapshot *seen, const struct hex_image *image
              snapshot_serial(seen), image->given_serial);
 }
 
+// Two loaders at one address could not be told apart again. A fan with a longer reply delay gives
+// way to the other's reply, so only a search by serial number shows it.
+static bool is_address_shared(const struct transfer_port *port)
+{
+    static struct wall wall;
+    if (remote_is_shared())
+        return true;
+    return port->line && (wall_hears_second_reply(port->line) ||
+                          (wall_scan(port->line, &wall) && wall_is_shared(&wall, port->unit)));
+}
+
 // A reply that is lost leaves us asking the loader, which is busy to all else.
 static void enter_loader(const struct transfer_port *port)
 {
@@ -73,7 +85,7 @@ static void enter_loader(const struct transfer_port *port)
 // An image keeps its command in RAM, but a new one may look for it in another place.
 static void give_command_again(const struct snapshot *before)
 {
-    const uint16_t *command = &before->is.by_index[REGISTER_INDEX(mode)];
+    const uint16_t command[] = {before->is.mode, before->is.target};
     if (remote_get(REGISTER_INDEX(mode)) != command[0] ||
         remote_get(REGISTER_INDEX(target)) != command[1])
         remote_write(REGISTER_INDEX(mode), 2, command);
@@ -91,9 +103,8 @@ void command_update(const struct options *options)
         remote_read(&before, 0, FIRST_CONTROL);
         remote_read(&before, FIRST_CONTROL, FIRST_SETTING);
         check_fan(&before, &image);
-        if (remote_is_shared())
-            fail(EXIT_REFUSED, "the replies are garbled, so several fans may have this address; "
-                               "nothing was erased");
+        if (is_address_shared(&port))
+            fail(EXIT_REFUSED, "several fans seem to have this address; nothing was erased");
         enter_loader(&port);
     }
 

@@ -61,6 +61,15 @@ bool wall_is_taken(const struct rtu_line *line, uint8_t address, bool is_patient
            RTU_SILENT;
 }
 
+bool wall_hears_second_reply(const struct rtu_line *line)
+{
+    enum { MOST_GLITCHES = 2 };
+    uint8_t heard = 0;
+    while (heard < UINT8_MAX && line->next_byte(PROBE_S) >= 0)
+        heard++;
+    return heard > MOST_GLITCHES;
+}
+
 static bool move(const struct rtu_line *line, struct wall_unit *unit, uint8_t address)
 {
     for (uint8_t tries = 0; tries < TRIES; tries++) {
@@ -94,7 +103,7 @@ static bool is_alone_and_saved(const struct rtu_line *line, const struct wall_un
 static bool number_once(const struct rtu_line *line, struct wall *wall, uint8_t next,
                         bool *is_crowded, const char **error)
 {
-    bool is_well = true;
+    bool is_well = true, was_free[UINT8_MAX + 1] = {0};
     for (struct wall_unit *unit = wall->units; unit < wall->units + wall->count; unit++) {
         if (unit->address != DEFAULT_OF_modbus_address && !wall_is_shared(wall, unit->address) &&
             !is_crowded[unit->address])
@@ -107,11 +116,14 @@ static bool number_once(const struct rtu_line *line, struct wall *wall, uint8_t 
             *error = "no free address is left; begin at a lower one";
             return false;
         }
+        was_free[next] = true;
         is_well &= move(line, unit, next++);
     }
     for (size_t i = 0; i < wall->count; i++) {
-        is_crowded[wall->units[i].address] = !is_alone_and_saved(line, &wall->units[i]);
-        is_well &= !is_crowded[wall->units[i].address];
+        uint8_t address = wall->units[i].address;
+        is_crowded[address] = !is_alone_and_saved(line, &wall->units[i]) ||
+                              (!was_free[address] && wall_hears_second_reply(line));
+        is_well &= !is_crowded[address];
     }
     return is_well;
 }

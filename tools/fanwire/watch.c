@@ -24,7 +24,7 @@ enum { MOST_WIDTH = 400, AXIS_WIDTH = 8, ROWS_FOR_THREE_CHARTS = 14 };
 // NAN where the fan has no such reading.
 struct sample {
     double values[COLUMNS];
-    uint16_t causes;
+    uint16_t causes, faults; // a Longwell fan has only the second
 };
 
 static struct sample history[MOST_WIDTH]; // newest first
@@ -36,7 +36,7 @@ static struct sample take_sample(bool has_sensor)
                                              REGISTER_INDEX(duty), REGISTER_INDEX(temperature)};
     struct snapshot seen = {0};
     remote_read(&seen, 0, REGISTER_INDEX(temperature) + 1);
-    struct sample sample = {.causes = seen.is.causes};
+    struct sample sample = {.causes = seen.is.causes, .faults = seen.is.faults};
     for (enum column column = SPEED; column < COLUMNS; column++) {
         uint8_t index = indexes[column];
         sample.values[column] =
@@ -57,7 +57,7 @@ static void print_row(double time_s, const struct sample *sample)
         if (!isnan(sample->values[column]))
             printf("%g", sample->values[column]);
     }
-    printf(",0x%04X\n", sample->causes);
+    printf(",0x%04X,0x%04X\n", sample->causes, sample->faults);
 }
 
 // The first column is drawn with stars, and any second with dashes. The axis ends on whole steps.
@@ -119,6 +119,8 @@ static void draw(const struct sample *now)
     }
     if (now->causes)
         printf("%s." END_LINE, causes[__builtin_ctz(now->causes)].meaning);
+    else if (now->faults)
+        printf("Fault code 0x%04X, which `fanwire status` explains." END_LINE, now->faults);
     printf("Four columns a second. Ctrl-C ends." END_LINE CLEAR_BELOW);
 }
 
@@ -134,7 +136,7 @@ void command_watch(const struct options *options)
     remote_read(&seen, 0, REGISTER_INDEX(ntc_reading) + 1);
     bool has_sensor = snapshot_has_sensor(&seen), draws = isatty(STDOUT_FILENO);
 
-    fputs(draws ? CLEAR_SCREEN : "time_s,rpm,target_rpm,duty_percent,temperature_c,causes\n",
+    fputs(draws ? CLEAR_SCREEN : "time_s,rpm,target_rpm,duty_percent,temperature_c,causes,faults\n",
           stdout);
     for (double start = clock_now(), time_s = 0; time_s < duration_s && !is_interrupted();
          time_s = clock_now() - start) {
