@@ -28,6 +28,16 @@ TEST(keys_drive_the_lin_master_and_the_parts)
     expect_contains(output, "ran 5.000000 s");
 }
 
+TEST(a_read_is_repeated_whether_the_period_is_set_before_it_or_after)
+{
+    EACH(text, when, "0ms", "60ms") {
+        text vcd = scratch_path("repeats.vcd");
+        shell_ok(FAN "--set lin.read=32@50ms --set lin.repeat_ms=100@%s --time 400ms --vcd %s",
+                 when, vcd);
+        assert_int_equal(count_of(sigrok_uart(vcd, "lin", 19200, ""), "55 32"), 4);
+    }
+}
+
 TEST(a_recording_can_be_replayed_and_shifted)
 {
     text first = scratch_path("first.vcd"), second = scratch_path("second.vcd");

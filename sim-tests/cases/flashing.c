@@ -1,4 +1,6 @@
 // make flash with the real avrdude and real bootloaders, and what make and the simulator refuse.
+#include <string.h>
+
 #include "support/bootloaders.h"
 #include "support/modbus.h"
 #include "support/shell.h"
@@ -37,6 +39,10 @@ static void flash_through(text board_name, text bootloader, text hex_path)
              " --bootloader %s --eeprom " EEPROM " >%s 2>&1 & echo $! >%s; "
              "until test -e " PORT "; do kill -0 $! || exit 1; sleep 0.05; done",
              board_name, hex_path, scratch_path("log"), scratch_path("pid"));
+    // Our loader stays when avrdude is cut short, and a second run must reach it.
+    if (strcmp(bootloader, "fanwire") == 0)
+        shell("timeout 2 avrdude -p m328p -c arduino -b 57600 -D -P " PORT
+              " -U flash:w:build/nano/fan-lin.hex:i; sleep 2");
     // Another BOOTLOADER relinks, so it gets a folder of its own.
     expect_contains(
         shell_ok("make flash IMAGE=fan-modbus PORT=" PORT " BOARD=%s %s", board_name,

@@ -6,7 +6,8 @@
 #include "boards/serial_host.h"
 #include "cli/pty.h"
 
-#define BOOT_TIME MS(450) // a bootloader has blinked its LED by then, and still listens
+#define BOOT_TIME MS(450)      // a bootloader has blinked its LED by then, and still listens
+#define SESSION_GAP SECONDS(1) // avrdude never pauses so long, so what follows is a new run of it
 
 struct device {
     struct board *board;
@@ -14,7 +15,7 @@ struct device {
     struct pty *pty;
     struct serial_host *host;
     bool flashing;
-    sim_time boot_ready;
+    sim_time boot_ready, last_input;
     uint8_t held[SERIAL_HOST_QUEUE];
     size_t held_count, unwanted_bytes;
 };
@@ -82,7 +83,10 @@ static bool follow_flashing(struct device *device)
 
 static void pass_on(struct device *device, const uint8_t *bytes, size_t count)
 {
-    if (device->board->chip->boot_start && !device->flashing)
+    sim_time now = device->board->rig->now;
+    bool is_new_session = !device->flashing || now > device->last_input + SESSION_GAP;
+    device->last_input = now;
+    if (device->board->chip->boot_start && is_new_session)
         reset_for_avrdude(device, bytes, count);
     if (device->flashing) {
         memcpy(device->held, bytes, count);

@@ -111,6 +111,14 @@ static void request_read(void *context)
         event_after(&host->repeat, MS(host->repeat_ms));
 }
 
+static void restart_repeats(void *context)
+{
+    struct lin_host *host = context;
+    event_cancel(&host->repeat);
+    if (host->repeat_ms > 0 && host->to_read.count)
+        event_after(&host->repeat, MS(host->repeat_ms));
+}
+
 struct lin_host *lin_host_new(struct net *bus)
 {
     struct rig *rig = bus->rig;
@@ -127,6 +135,7 @@ struct lin_host *lin_host_new(struct net *bus)
                               .changed = request_send, .context = host});
     key_add(rig, (struct key){"lin.read", .bytes = &host->to_read, .least = 1, .most = 1,
                               .changed = request_read, .context = host});
-    key_add(rig, (struct key){"lin.repeat_ms", .number = &host->repeat_ms, .most = 1e6});
+    key_add(rig, (struct key){"lin.repeat_ms", .number = &host->repeat_ms, .most = 1e6,
+                              .changed = restart_repeats, .context = host});
     return host;
 }
