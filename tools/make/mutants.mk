@@ -1,7 +1,43 @@
-# Proof that the waveform tests can fail.
+# Proof that the tests can fail. docs/testing.md has the method.
 
-.PHONY: mutants
-mutants: ## break the firmware in a scratch copy, one way at a time; a test must see each
+## MUTANTS=200 how many generated changes make mutants tries
+## SEED=1 which ones
+## MUTANT_S=30 how many seconds of building and testing each gets
+
+MUTANTS ?= 200
+SEED ?= 1
+MUTANT_S ?= 30
+
+# A test of an image's size, or one that runs by the wall clock, could fail for any change at all.
+LEFT_OUT_PROGRAMS := $(addprefix cases/,budgets build doc_commands flashing fuses install library \
+                       modbus_clients pty stack_bound tool tool_% waves) unit/fuzz
+LEFT_OUT_TESTS := wrong_file|too_big|not_fit|leave_room|fits_12_kb
+REACHES := $(patsubst %,$(BUILD)/mutants/%.reach, \
+             $(filter-out $(LEFT_OUT_PROGRAMS),$(TESTS:$(BUILD)/tests/%=%)))
+
+.PHONY: mutants named-mutants remake
+mutants: named-mutants ## break the firmware in scratch copies, one way at a time, and count what the tests see
+	@$(MAKE) -s $(JOBS) $(REACHES)
+	@MUTANT_S=$(MUTANT_S) tools/mutants/sample.sh $(MUTANTS) $(SEED)
+
+named-mutants:
 	@tools/need.sh $(TEST_PACKAGES)
 	@$(MAKE) -s $(JOBS) test-programs
-	@tools/mutants.sh
+	@tools/mutants/named.sh
+
+$(BUILD)/mutants/%.reach: $(BUILD)/tests/% $(shell find firmware hal proto -type f)
+	@mkdir -p $(@D)
+	LEFT_OUT_TESTS='$(LEFT_OUT_TESTS)' tools/mutants/reach.sh $* >$@
+
+# Builds PROGRAM, an image, a loader or a test, as test-programs does.
+remade_demo := demo-image
+remade_lin-pump := pump-example
+remade_m168pa-example := small-profile
+remade_grown := one-more-setting
+remade_serial := given-serial
+remade_framer := framer-example
+FOLDERS = $(subst /, ,$(PROGRAM))
+remake:
+	+@$(MAKE) $(or $(remade_$(lastword $(subst /, ,$(dir $(PROGRAM))))), \
+	    $(addprefix variant-,$(filter $(PROFILE_VARIANTS),$(FOLDERS))), \
+	    $(addprefix BOARD=,$(filter $(BOARDS),$(FOLDERS))) $(PROGRAM))

@@ -21,7 +21,7 @@ test: ## every test, with a seeded sample of each sweep; installs what is missin
 
 soak: ## the tests with their sweeps and long runs whole
 	@SOAK=1 TEST_LIMIT_S=7200 $(MAKE) test
-	@$(if $(ONLY),true,$(MAKE) mutants)
+	@$(if $(ONLY),true,$(MAKE) named-mutants)
 
 # Each variant is BOARD-PROFILE, with the profile in sim-tests/profiles.
 PROFILE_VARIANTS := nano-slowest nano-timer-fastest nano-steps \

@@ -214,6 +214,7 @@ struct chip *chip_new(struct rig *rig, const struct chip_model *model, const str
     memcpy(chip->avr->flash, image->flash, image->flash_size);
     chip->program_end = image->flash_size;
     add_peripherals(chip);
+    reach_add(chip);
 
     key_add(rig, (struct key){"chip.clock_error", .number = &chip->clock_error_percent,
                               .least = -50, .most = 50, .changed = clock_retune, .context = chip});

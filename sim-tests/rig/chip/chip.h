@@ -51,13 +51,15 @@ struct chip {
     struct flash *flash;
     uint32_t program_end; // of the application
     uint32_t boot_start;  // where a reset goes: 0 without a bootloader
-    uint8_t powered;      // by the key chip.power
-    bool supplied;        // by its board
-    double noise;         // seeds what the RAM holds at power-on
+    const char *bootloader_path;
+    uint8_t powered; // by the key chip.power
+    bool supplied;   // by its board
+    double noise;    // seeds what the RAM holds at power-on
 
     // What tests and benchmarks read.
     uint64_t awake_cycles;
     uint32_t watchdog_resets;
+    bool *reached;     // one for each word of flash, or NULL: see reach.c
     bool may_time_out; // the image lets the watchdog's interrupt come on purpose
 };
 

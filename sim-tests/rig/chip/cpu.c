@@ -106,6 +106,8 @@ static void execute(struct chip *chip)
     avr_t *avr = chip->avr;
     // One more instruction always runs after SEI and after RETI.
     chip->interruptible = avr->sreg[S_I] && opcode_at(avr, avr->pc) != OPCODE_RETI;
+    if (chip->reached)
+        chip->reached[avr->pc / 2] = true;
     avr->run_cycle_count = 0;
     avr_flashaddr_t next = avr_run_one(avr);
     if (skipped_too_far(avr, next)) {

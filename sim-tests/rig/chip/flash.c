@@ -134,6 +134,7 @@ bool chip_load_bootloader(struct chip *chip, const char *path)
                         chip->program_end, path, start);
     memcpy(chip->avr->flash + start, boot->flash + start, boot->flash_size - start);
     chip->boot_start = start;
+    chip->bootloader_path = boot->path;
     chip_press_reset(chip);
     return true;
 }

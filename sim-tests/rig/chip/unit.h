@@ -75,6 +75,7 @@ void flash_store(struct flash *flash);
 bool flash_is_readable(const struct chip *chip);
 
 void flash_add(struct chip *chip);
+void reach_add(struct chip *chip);
 void gpio_add(struct chip *chip);
 void timer_add(struct chip *chip, const struct timer_model *model);
 void usart_add(struct chip *chip, const struct usart_model *model);

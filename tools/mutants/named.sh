@@ -1,5 +1,5 @@
 #!/bin/sh
-# Breaks a copy of the firmware in one way at a time. The named test must pass before each change
+# Breaks a copy of the firmware in each of the ways below. The named test must pass before each change
 # and fail after it. `make mutants` builds what this needs.
 set -eu
 unset SOAK MAKEFLAGS
