@@ -1,9 +1,11 @@
-// Port pins by role. With a constant pin each call is one instruction, and so atomic.
+// Port pins by role. With a constant pin each read or write is atomic.
 #pragma once
 
 #include <avr/io.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "hal/atomic.h"
 
 struct pin {
     volatile uint8_t *registers; // PINx; DDRx and PORTx follow it
@@ -31,15 +33,29 @@ ALWAYS_INLINE bool pin_read(struct pin pin)
     return pin.registers[0] & pin.mask;
 }
 
+ALWAYS_INLINE void pin_change_port(struct pin pin, bool high)
+{
+    if (high != pin.inverted)
+        pin.registers[2] |= pin.mask;
+    else
+        pin.registers[2] &= (uint8_t)~pin.mask;
+}
+
 // On an input this switches the pull-up.
 ALWAYS_INLINE void pin_write(struct pin pin, bool high)
 {
     if (!pin.mask)
         return;
-    if (high != pin.inverted)
-        pin.registers[2] |= pin.mask;
-    else
-        pin.registers[2] &= (uint8_t)~pin.mask;
+#ifdef PORTH
+    // No single instruction reaches one bit of the ATmega2560's ports from here on.
+    if (pin.registers >= &PINH) {
+        ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+            pin_change_port(pin, high);
+        }
+        return;
+    }
+#endif
+    pin_change_port(pin, high);
 }
 
 // Sets the level first, so that the pin does not glitch.
