@@ -107,13 +107,22 @@ TEST(status_gives_each_cause_with_what_to_check)
         "7 stopped ntc_open low_supply no_command\n");
 }
 
-TEST(a_call_for_the_wrong_bus_leaves_a_lin_fan_with_its_master)
+// Returns the console's answer, up to its `ok`.
+static text ask_bridge(text line)
+{
+    return shell_ok("exec 3<>%s; printf '%s\\r' >&3; timeout 20 sed -n '/%s/,${p;/^ok/q}' <&3",
+                    device_path(), line, line);
+}
+
+TEST(a_lin_fan_is_left_with_one_slot_of_its_master_even_after_a_call_for_the_wrong_bus)
 {
     tool_start_fan("lin", "");
     tool_ok("speed 1500");
+    ask_bridge("lin slot 100 read 0x32");
     expect_refusal(tool("--via imotion status"), 1, "use --via lin");
-    shell_ok("exec 3<>%s; printf 'lin schedule\\r' >&3; timeout 5 grep -q 'read 0x3f' <&3",
-             device_path());
+    text slots = ask_bridge("lin schedule");
+    assert_int_equal(count_of(slots, " ms read "), 1);
+    expect_contains(slots, "read 0x3f");
 }
 
 TEST(in_a_terminal_watch_draws_charts)

@@ -84,10 +84,14 @@ TEST(values_that_make_no_sense_together_are_named)
         text line, stored;
     } row;
     EACH(row, file, {"power_on_target = 30  # %", "3000"}, {"power_on_target = 300 # quiet", "300"},
-         {"power_on_target = 30  # rpm or 0.01 %", "30"}, {"power_on_target;25;%;attic", "2500"}) {
+         {"power_on_target = 30  # rpm or 0.01 %", "30"}, {"power_on_target;25;%;attic", "2500"},
+         {"power_on_target;400;;was 40%", "400"}) {
         tool_ok("load %s", file_from(format("echo '%s'", file.line)));
         expect_contains(tool_ok("get power_on_target"), format("= %s ", file.stored));
     }
+    EACH(text, line, "power_on_target;1500;rpm;was 40%",
+         "power_on_target = 900 # rpm, day or night")
+        expect_refusal(tool("load %s", file_from(format("echo '%s'", line))), 2, "wrong unit");
     // This board has no sensor, whatever it has been told.
     EACH(text, command, "status", "--json status")
         assert_int_equal(count_of(tool_ok("%s", command), "temperature"), 0);

@@ -100,6 +100,7 @@ static void leave(void)
         return;
     if (route.via != VIA_LIN)
         bridge_ask("lin open 19200", GREETING_S, NULL);
+    bridge_ask("lin schedule clear", GREETING_S, NULL);
     bridge_ask("lin slot 500 read 0x3f 1", GREETING_S, NULL);
     bridge_ask("lin schedule start", GREETING_S, NULL);
 }

@@ -23,6 +23,8 @@ static char *trim(char *line)
 
 static enum written_unit unit_in(const char *text)
 {
+    text += strcspn(text, "%r");
+    text = text_of("%.*s", (int32_t)strcspn(text, ";,"), text); // further cells are remarks
     return strstr(text, " or ")  ? IN_COUNTS
            : strchr(text, '%')   ? IN_PERCENT
            : strstr(text, "rpm") ? IN_RPM

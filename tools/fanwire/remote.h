@@ -40,9 +40,9 @@ uint16_t remote_get(uint8_t index);
 enum link_result remote_write(uint8_t first, uint8_t count, const uint16_t *values);
 // These two ask just once, and take silence.
 bool remote_is_garbled(uint8_t index);
+void remote_try_write(uint8_t index, uint16_t value);
 // Whether several fans seem to answer as one.
 bool remote_is_shared(void);
-void remote_try_write(uint8_t index, uint16_t value);
 // Exits if the fan refuses.
 void remote_put(uint8_t index, uint16_t value);
 const char *remote_refusal_text(enum link_result result, uint8_t index, uint16_t value);

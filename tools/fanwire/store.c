@@ -182,10 +182,10 @@ uint8_t store_changes(const struct changes *changes)
     tell_new_route(&route);
 
     // A mode must not meet the target of the mode before, so it goes after its own.
-    for (uint8_t index = FIRST_CONTROL + 1; index < FIRST_SETTING; index++)
+    for (uint8_t index = REGISTER_INDEX(mode) + 1; index < FIRST_SETTING; index++)
         if (changes->is_given[index])
             remote_put(index, changes->values[index]);
-    if (changes->is_given[FIRST_CONTROL])
-        remote_put(FIRST_CONTROL, changes->values[FIRST_CONTROL]);
+    if (changes->is_given[REGISTER_INDEX(mode)])
+        remote_put(REGISTER_INDEX(mode), changes->values[REGISTER_INDEX(mode)]);
     return count;
 }

@@ -72,7 +72,8 @@ static void check_fan(void)
 {
     struct snapshot seen = {0};
     remote_read(&seen, REGISTER_INDEX(trial_duty), REGISTER_INDEX(trial_duty) + 1);
-    if (!seen.has[REGISTER_INDEX(trial_duty)])
+    if (!seen.has[REGISTER_INDEX(trial_duty)] ||
+        remote_write(REGISTER_INDEX(trial_duty), 1, &(uint16_t){0}) != LINK_OK)
         fail(EXIT_REFUSED,
              "this fan cannot be tuned: that needs fanwire firmware with the register "
              "trial_duty, which older images and those for under 32 KB lack");
@@ -84,7 +85,7 @@ static void check_fan(void)
 
 static void print_findings(const struct sweep_findings *found)
 {
-    enum { STOP_DUTY_PERCENT = 5 };
+    enum { STOP_DUTY_PERCENT = 4 };
     puts("duty     rpm");
     for (uint8_t point = SWEEP_POINTS; point; point--)
         printf("%3d %%  %5u\n", point * SWEEP_POINT_PERCENT, found->rpm_at[point - 1]);

@@ -146,7 +146,9 @@ const char *value_parse(uint8_t index, const char *text, uint16_t *value)
                        "fewer decimals",
                        (int32_t)(rest - text), text);
 
-    rest += strspn(rest, CELL_SEPARATORS);
+    rest += strspn(rest, " =:");
+    rest += *rest == ';' || *rest == ',';
+    rest += strspn(rest, " ");
     rest = text_of("%.*s", (int32_t)strcspn(rest, ";,"), rest); // further cells are remarks
     double step = step_in(index, rest);
     if (step == 0)
