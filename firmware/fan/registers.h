@@ -82,11 +82,13 @@ enum {
     each(pulses_per_turn) each(fail_safe_duty) each(bus_timeout_ms)                                \
     each(modbus_address) each(modbus_rate) each(modbus_parity) each(modbus_delay_ms)               \
     each(lin_nad) each(lin_command_pid) each(lin_status_pid) each(lin_classic)                     \
-    UNIT_CONTROLS(each)
+    LATER_CONTROLS(each)
 #if IS_A_UNIT
-#define UNIT_CONTROLS(each) each(trial_duty) each(update_lock) each(update)
+#define LATER_CONTROLS(each) each(trial_duty) each(update_lock) each(update)
+#elif HAS_FEED_FORWARD
+#define LATER_CONTROLS(each) each(trial_duty)
 #else
-#define UNIT_CONTROLS(each)
+#define LATER_CONTROLS(each)
 #endif
 // clang-format on
 

@@ -124,7 +124,7 @@ static void follow_drive(void)
         register_write(REGISTER_ADDRESS(target), rpm, true);
     commanded_speed = state.speed;
     commanded_rpm = rpm;
-    commanded_to_stop = !state.motor_on;
+    commanded_to_stop = bus_sets_mode && !state.motor_on;
 }
 
 // The status says what the fan does, whoever has made it do so.

@@ -223,6 +223,11 @@ TEST(a_blocked_fan_and_one_that_a_stop_cannot_stop_say_so)
     expect_contains(ask("imotion stop"), "motor on");
     run(SECONDS(1));
     assert_true(node(1)->fan->driven);
+    ask("imotion reg %u 0", R_SOURCE);
+    run(SECONDS(8));
+    expect_contains(ask("imotion start 5000"), "motor off");
+    run(MS(100));
+    expect_contains(ask("imotion status"), "speed 0, motor off");
 }
 
 TEST(a_fan_that_was_stopped_through_its_registers_says_speed_0)
