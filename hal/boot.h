@@ -3,7 +3,8 @@
 
 #include "hal/board.h"
 
-// How to reach a unit that is in its loader.
+// How to reach a unit that is in its loader. Loaders in the field take this in r22 to r25, so its
+// size and order must never change.
 struct boot_route {
     uint8_t address;
     uint8_t format;   // the USART's own bits

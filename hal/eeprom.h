@@ -4,14 +4,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#ifdef __AVR__
-#include <avr/io.h>
-
 #include "hal/linkage.h"
 
-C_LINKAGE_BEGIN
+#ifdef __AVR__
+#include <avr/io.h>
 #define EEPROM_BYTES (E2END + 1)
 #endif
+
+C_LINKAGE_BEGIN
 
 bool eeprom_is_busy(void);
 // Both wait if it is busy. A byte that is right already is not written again.

@@ -11,7 +11,7 @@
 
 C_LINKAGE_BEGIN
 
-// Starts Timer1 from 0, and notes from now on whether the wire moves.
+// Starts Timer1, which must still be at 0, and notes from now on whether the wire moves.
 void wire_watch(bool on_pwm);
 bool wire_has_stirred(void);
 // Timer1: cycles since wire_watch(), until wire_set_rate().

@@ -50,8 +50,9 @@ static struct shape shape;
 // Like the USART, it holds one character ready behind the one that is going out.
 static volatile struct {
     uint16_t bits, next_bits, next_match;
-    uint8_t idle_turns;
-    bool fetching, wanted;
+    uint8_t idle_turns; // idle bits since the last character
+    bool fetching;      // a fetch is under way, so start no other
+    bool wanted;        // port_b_start_sending() was called since the last fetch began
 } tx;
 
 static struct {

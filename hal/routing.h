@@ -50,7 +50,7 @@
 #endif
 #endif
 
-// fan-swan's host is on port B.
+// fan-swan's host is on PB0 to PB7.
 #if CHIP_PIN_CHANGE_0 == PIN(B, 0)
 #define HOST_PIN_CHANGE_GROUP 0
 #else

@@ -12,6 +12,7 @@ enum { STEPS_MOST_RUNS = 8 };
 
 void steps_open(void);
 // `first_at` is a Timer1 value: after the last step queued, and 200 to 60,000 cycles from now.
+// `count` is at least 1, and at most STEPS_MOST_RUNS runs may be unfinished.
 void steps_queue(uint16_t first_at, uint16_t period_cycles, uint8_t count);
 // Drops all but the one step that the compare unit already has.
 void steps_flush(void);

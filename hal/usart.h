@@ -1,5 +1,5 @@
-// A port on a USART, all but its receive ISR. Included once for each, with USART_NUMBER, PORT(name)
-// and TX_PIN defined.
+// A port on a USART, all but its receive ISR. Included once for each, with USART_NUMBER,
+// PORT(name), TX_PIN and IS_ALWAYS_RS485 defined.
 
 #include "hal/atomic.h"
 #include "hal/idle.h"

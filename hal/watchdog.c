@@ -16,6 +16,7 @@ static void configure(uint8_t control)
                      "r"((uint8_t)(_BV(WDCE) | _BV(WDE))), "r"(control));
 }
 
+// Release 0.1.0's board headers say it with the second name.
 #if defined(BOARD_BOOTLOADER) || defined(RESTART_PORTS)
 // After a watchdog reset the old Nano bootloader loops for ever, and the others wipe MCUSR. So the
 // first time-out is an interrupt, which starts the image afresh without them. If that cannot run,

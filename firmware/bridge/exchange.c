@@ -27,7 +27,7 @@ void exchange_receive(uint8_t byte, bool damaged)
         exchange.damaged_end = count + 1;
 }
 
-static void wire_rises(void)
+static void await_wire_at_rest(void)
 {
     enum { LONGEST_LOW_MS = 20 };
     for (uint16_t start_ms = clock_ms(); !port_b_is_at_rest(); bus_poll())
@@ -38,7 +38,7 @@ static void wire_rises(void)
 void exchange_send(uint16_t length)
 {
     exchange.listening = false;
-    wire_rises();
+    await_wire_at_rest();
     terminal_hush(); // at 115200 baud Timer1's port has no time for the console's interrupts
     exchange.next = workspace.bytes;
     exchange.to_send = length;

@@ -20,5 +20,5 @@ void lin_check_agreement(uint8_t service);
 _Noreturn void lin_fail_unfitting(void);
 // Fails with the cause, unless the node agrees. A functional request has no reply.
 void lin_request(uint8_t nad, uint8_t service, const uint8_t *parameters, uint8_t count);
-// Fetches the rest of it, if it is long. Each frame is a line.
+// Prints the reply, a frame to a line, and fetches the rest of a long one.
 void lin_say_reply(void);

@@ -40,7 +40,8 @@ static uint16_t pass_over(const uint8_t *bytes, uint16_t count)
 {
     enum { SHORTEST_REPLY_BYTES = 5 };
     uint16_t foreign = modbus_master_foreign_bytes(&request, bytes, count, &other_unit);
-    // Noise may run into the reply, with no silence between them.
+    // Noise may run into the reply, with no silence between them. A reply with a damaged address
+    // may be trimmed too, and then reads as cut short.
     const uint8_t *unit = memchr(bytes + foreign, request.unit, MOST_NOISE_BYTES + 1);
     if (count - foreign > MOST_NOISE_BYTES)
         return unit ? (uint16_t)(unit - bytes) : foreign;

@@ -97,12 +97,12 @@ static uint8_t transact(uint16_t length, uint8_t timeout_ms)
     return earlier;
 }
 
-// Makes `packet` this one of pa_packets, without its CRC unless that is wrong.
 static struct {
     const uint8_t *bytes;
     uint16_t length;
 } packet;
 
+// Makes `packet` this one of pa_packets, without its CRC unless that is wrong.
 OUT_OF_LINE static bool take_whole_packet(uint8_t index)
 {
     uint16_t start = index ? workspace.packets[index - 1].end : 0;

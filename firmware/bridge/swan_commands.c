@@ -49,7 +49,7 @@ static void check_span(uint16_t address, uint16_t count)
         fail("that runs past address 0xffff");
 }
 
-static void read_into_scratch(uint16_t address, uint8_t count)
+static void read_into_workspace(uint16_t address, uint8_t count)
 {
     perform(SWAN_READ, address, count);
     for (uint8_t i = 0; i < count; i++)
@@ -61,7 +61,7 @@ WHOLE_COMMAND void read_bytes(void)
     uint16_t address = arg_address();
     uint8_t count = args_left() ? (uint8_t)arg_in("a count", 1, SWAN_MOST_BYTES) : 1;
     check_span(address, count);
-    read_into_scratch(address, count);
+    read_into_workspace(address, count);
     say_bytes(workspace.bytes, count);
 }
 
@@ -93,7 +93,7 @@ WHOLE_COMMAND void dump(void)
     for (uint8_t count; left; left -= count, address += count) {
         count = left < SWAN_BLOCK_BYTES ? (uint8_t)left : SWAN_BLOCK_BYTES;
         bus_check_ctrl_c();
-        read_into_scratch(address, count);
+        read_into_workspace(address, count);
         say("swan write %w %b\n", address, workspace.bytes, count);
     }
 }

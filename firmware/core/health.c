@@ -151,7 +151,7 @@ static uint16_t least_sound_rpm(const struct health *health, const struct regist
         // The air may be all that turns it.
         if (draws_none && duty >= near_duty && (eighths_to_keep > 4 || health->steady_drew_current))
             eighths_to_keep = 7;
-        near_rpm = scale(near_rpm, eighths_to_keep, 4);
+        near_rpm = scale(near_rpm, eighths_to_keep, 4); // halved below
     }
     return (duty >= less_a(EIGHTH, near_duty) ? larger(rpm, near_rpm) : rpm) / 2;
 }

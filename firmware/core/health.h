@@ -1,5 +1,6 @@
 // Judges the rotor against what this fan has shown that it can do. A tach reading is a claim, not
 // a fact: a motor that stands under drive may toggle its tach, and a dead one may turn in the wind.
+// health_plain.c stands in without HAS_FINE_HEALTH.
 #pragma once
 
 #include "firmware/fan/registers.h"
@@ -20,10 +21,10 @@ enum { FIRST_LOOK_STEP = 3, LOOK_STEPS = 20 };
 struct drive {
     uint8_t state; // an enum fan_state
     uint16_t steps_in_state;
-    uint16_t duty;    // in 0.01 %
-    uint8_t failures; // since it last turned
-    bool pinned;      // the duty is at a limit, and that is not what was asked for
-    uint8_t look_steps;
+    uint16_t duty;      // in 0.01 %
+    uint8_t failures;   // since it last turned
+    bool pinned;        // the duty is at a limit, and that is not what was asked for
+    uint8_t look_steps; // into the look that is described above; LOOK_STEPS once it is over
 };
 
 enum verdict {

@@ -9,7 +9,7 @@ struct trial {
     uint8_t steps_left;
 };
 
-// Only a build that can use the measurements has the register.
+// Only a build that can use the measurements takes a write to the register.
 #if HAS_FEED_FORWARD
 static inline void trial_hear_write(struct trial *trial, uint8_t index)
 {

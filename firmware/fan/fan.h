@@ -5,7 +5,7 @@
 #include "firmware/core/command.h"
 #include "firmware/fan/registers.h"
 
-// For an image whose bus is not COMMAND_BUS_PLAIN.
+// For an image whose bus is not COMMAND_BUS_PLAIN. COMMAND_BUS_NONE must be set before fan_start().
 void fan_set_bus(enum command_bus bus);
 // Needs the settings loaded.
 void fan_start(void);

@@ -3,7 +3,7 @@
 
 #include "firmware/selftest/report.h"
 
-// serial_checks.c
+// serial_checks.c, which also provides port_b_received() and port_b_next_byte()
 void check_lin_break(void);
 // The two after it need the jumper.
 bool check_jumper(void);

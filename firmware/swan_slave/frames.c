@@ -95,7 +95,7 @@ static void take_write(uint16_t start, uint8_t count, uint8_t sum)
 }
 
 // Any error leaves us in standby, where only a header counts.
-// At 400000 baud there are 100 cycles between two fields, and none to spare for calls.
+// At 400000 baud and 16 MHz there are 80 cycles between two fields, and none to spare for calls.
 __attribute__((flatten)) void wire_woke(void)
 {
     if (!wire_catch_0x40())
@@ -104,7 +104,7 @@ __attribute__((flatten)) void wire_woke(void)
     do
         direction = wire_get(ticks.after_header);
     while (direction == SWAN_HEADER);
-    ticks.after_header = ticks.after_later_header;
+    ticks.after_header = ticks.after_later_header; // only the activation has the longer gap
     if (direction != SWAN_READ_FIELD && direction != SWAN_WRITE_FIELD)
         return;
 

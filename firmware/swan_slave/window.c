@@ -26,8 +26,8 @@ void window_open(void)
     store_load(&store, &layout);
     memcpy(window.maker, maker_data, MAKER_BYTES);
     memcpy(window.bytes, &fan, 2 * FIRST_CONTROL);
-    memcpy(window.bytes + CONTROL_BYTES_AT, &fan.mode, CONTROL_BYTES);
-    memcpy(window.bytes + SETTING_BYTES_AT, &fan.source, SETTING_BYTES);
+    memcpy(window.bytes + CONTROL_BYTES_AT, &fan.by_index[FIRST_CONTROL], CONTROL_BYTES);
+    memcpy(window.bytes + SETTING_BYTES_AT, &fan.by_index[FIRST_SETTING], SETTING_BYTES);
 }
 
 // This also undoes a write that was refused, so that reading back shows it.

@@ -87,6 +87,7 @@ enum amis_trend { AMIS_STILL, AMIS_SPEEDING_UP, AMIS_SLOWING, AMIS_CRUISING, AMI
 enum { AMIS_BIT_ERROR = 1, AMIS_HEADER_ERROR = 2, AMIS_DATA_ERROR = 4, AMIS_TIME_ERROR = 8 };
 
 // SetMotorParam's five bytes. The first four are also OTP bytes 3 to 6.
+// It is sent and stored as it lies, so keep its fields in this order.
 struct amis_params {
     uint8_t currents;   // Irun, Ihold
     uint8_t speeds;     // Vmax, Vmin

@@ -5,7 +5,7 @@
 
 C_LINKAGE_BEGIN
 
-// The columns of Table 21.
+// The columns of Table 21. The order matters: states are compared with >=.
 enum amis_state {
     AMIS_STOPPED,
     AMIS_GOING,

@@ -16,7 +16,6 @@ enum { LIN_NAD_SLEEP = 0x00, LIN_LAST_NAD = 0x7D, LIN_NAD_FUNCTIONAL = 0x7E, LIN
 enum lin_service {
     LIN_READ_REGISTER = 0x22,  // address, high byte first; the reply adds the value
     LIN_WRITE_REGISTER = 0x2E, // address and value; the reply has the address
-    LIN_TESTER_PRESENT = 0x3E,
     LIN_ASSIGN_NAD = 0xB0,
     LIN_ASSIGN_FRAME_ID = 0xB1, // LIN 2.0's
     LIN_READ_BY_IDENTIFIER = 0xB2,

@@ -25,7 +25,7 @@ struct lin_frame {
 // Touch one only with interrupts off, or while the link leaves it alone.
 struct lin_mailbox {
     uint8_t pid; // starts as the row's; 0 is no valid PID, and so takes the frame off the bus
-    volatile uint8_t full;
+    volatile uint8_t full; // 2 once the link has copied it out, so never compare it with true
     uint8_t data[LIN_MOST_BYTES];
 };
 

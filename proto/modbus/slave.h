@@ -7,6 +7,7 @@
 
 C_LINKAGE_BEGIN
 
+// The order matters: states are compared with >=.
 enum modbus_state {
     MODBUS_IDLE,
     MODBUS_RECEIVING, // at modbus_slave_due(), make it SERVING and call modbus_slave_accept()

@@ -60,7 +60,7 @@ void swan_master_init(struct swan_master *master);
 // Takes effect at the next activation, which this forces if the chip is linked.
 void swan_master_configure(struct swan_master *master, uint32_t baud, bool two_wires);
 
-// The data goes in, or comes out, through swan_link_data(). `count` is 1 to 64.
+// The data goes in, or comes out, through swan_link_data(). `count` is 1 to SWAN_LINK_BYTES.
 // The chip is activated first if it needs to be.
 void swan_master_begin(struct swan_master *master, enum swan_request request, uint16_t address,
                        uint8_t count);

@@ -21,7 +21,7 @@ static const struct {
     {"lint", ".ci/run", "make lint"},
     {"fuzz", ".ci/run", "make fuzz"},
     {"coverage", ".ci/run", "make coverage"},
-    {"mutants", "tools/make/test.mk", "$(MAKE) mutants"},
+    {"mutants", "tools/make/test.mk", "$(MAKE) named-mutants"}, // its first half
     {"bench", ".ci/run", "make bench"},
     {"soak", "tools/make/test.mk", "$(MAKE) test"}, // the same programs, with more rounds
     {"install", "sim-tests/cases/install.c", "make install"},

@@ -1,4 +1,4 @@
-// The self-test image, as a user runs it. tools/mutants.sh makes each of its lines fail.
+// The self-test image, as a user runs it. `make mutants` makes each of its lines fail.
 #include <string.h>
 
 #include "support/shell.h"

@@ -85,6 +85,7 @@ function is_meant_for(image,    list, n) {
     return 0
 }
 
+# board.mk keeps quiet about an image whose reason has "the board has no".
 function why_unfit(image,    baud, name) {
     if (lacking(image))
         return (is_meant_for(image) ? "it also needs " : "the board has no ") lacking(image)
