@@ -21,8 +21,8 @@ if [ "$1" = --one ]; then
     exit
 fi
 
-# One more than there are cores, as some wait for a port or for the wall clock.
-printf '%s\n' "$@" | xargs -n 1 -P "$(($(getconf _NPROCESSORS_ONLN) + 1))" "$0" --one
+# Two more than there are cores, as some wait for a port or for the wall clock.
+printf '%s\n' "$@" | xargs -n 1 -P "$(($(getconf _NPROCESSORS_ONLN) + 2))" "$0" --one
 
 # cmocka names a failed or skipped test twice, so count each name once.
 count() {

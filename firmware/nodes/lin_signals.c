@@ -88,8 +88,8 @@ static inline void follow_clear_signal(bool clearing)
 
 inline __attribute__((always_inline)) void lin_signals_obey(uint8_t frame, const uint8_t *data)
 {
-#define SIGNAL(at, width) get_bits(data, at, width)
-#define VALUE(at, width, ...) value_of(SIGNAL(at, width), width, (struct scale){__VA_ARGS__})
+#define RAW(at, width) get_bits(data, at, width)
+#define VALUE(at, width, ...) value_of(RAW(at, width), width, (struct scale){__VA_ARGS__})
     if (frame == 0) {
         uint16_t mode = LIN_COMMANDED_MODE;
         if (mode > MODE_CURVE)

@@ -214,7 +214,7 @@ TEST(a_fan_with_no_command_says_so_and_with_a_time_out_fails_safe)
 
 TEST(the_command_survives_the_reset_pin)
 {
-    EACH(bus_kind, bus, BUSES)
+    EACH_BUS_IN_SOAK(bus, LIN) {
         EACH(text, bootloader, NULL, OPTIBOOT, OLD_BOOTLOADER) {
             boot(bus);
             assert_true(!bootloader || chip_load_bootloader(board->chip, bootloader));
@@ -229,6 +229,7 @@ TEST(the_command_survives_the_reset_pin)
                 assert_int_equal(master_get(R_PAST_CAUSES), 0);
             }
         }
+    }
 }
 
 TEST(so_do_a_stop_and_a_sleep)
@@ -291,7 +292,7 @@ TEST(the_lin_bit_that_clears_faults_acts_only_as_it_rises)
 
 TEST(a_fan_that_is_given_up_rests_at_the_fail_safe_duty_and_is_still_retried)
 {
-    EACH(bus_kind, bus, BUSES)
+    EACH_BUS_IN_SOAK(bus, IMOTION) {
         EACH(uint16_t, fail_safe, 0, 1500) {
             boot(bus);
             master_put(R_FAIL_SAFE_DUTY, fail_safe);
@@ -304,6 +305,7 @@ TEST(a_fan_that_is_given_up_rests_at_the_fail_safe_duty_and_is_still_retried)
             master_await_relay(false, 30);
             expect_near(board->fan->rpm, 1500, 30);
         }
+    }
 }
 
 TEST(lin_ignores_a_command_with_an_unknown_mode)

@@ -23,7 +23,7 @@ static void expect_one_steady_fault(uint16_t causes)
 
 TEST(a_fan_that_falls_far_under_what_it_has_shown_is_too_slow)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, LIN) {
         boot(bus);
         master_command(MODE_RPM, 2000);
         master_poll(10);
@@ -285,7 +285,7 @@ TEST(a_sound_fan_whose_tach_races_under_its_starting_duty_starts)
 
 TEST(a_fan_that_is_asked_for_far_too_much_is_sound)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, IMOTION) {
         boot(bus);
         master_command(MODE_RPM, 20000);
         master_poll(45);
@@ -355,7 +355,7 @@ TEST(a_start_soon_after_a_stop_is_a_normal_start)
 
 TEST(a_fan_that_waits_or_ramps_before_it_starts_is_given_time)
 {
-    EACH(bus_kind, bus, BUSES)
+    EACH_BUS_IN_SOAK(bus, IMOTION) {
         EACH(text, habit, "start_delay=3", "start_delay=5", "slew=2") {
             boot(bus);
             set("fan.%s", habit);
@@ -364,6 +364,7 @@ TEST(a_fan_that_waits_or_ramps_before_it_starts_is_given_time)
             assert_true(board->fan->rpm > 300);
             master_expect_no_fault_so_far();
         }
+    }
 }
 
 // A real motor may draw current while it waits, and then it looks blocked at first.
@@ -378,7 +379,7 @@ TEST(the_second_attempt_is_a_long_one)
 
 TEST(a_fan_that_turns_on_after_a_stop_is_reported_and_settings_say_what_stop_does)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
         boot(bus);
         set("fan.floor_rpm=1500");
         master_command(MODE_STOP, 0);
@@ -428,7 +429,7 @@ TEST(the_least_duty_and_the_least_speed_hold_from_the_start)
 
 TEST(a_fan_with_no_tach_is_started_and_driven_and_never_judged)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, LIN) {
         boot(bus);
         set("fg=0");
         set("fan.curve=convex");

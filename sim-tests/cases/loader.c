@@ -111,7 +111,7 @@ TEST(an_update_keeps_the_settings_and_the_serial_number)
     } row;
     EACH(row, on, {"nano", "modbus"}, {"nano", "lin"}, {"mega", "modbus"}, {"m324pa", "lin"},
          {"mega", "lin"}, {"m324pa", "modbus"}) {
-        if (is_left_to_soak())
+        if (is_left_to_soak() || (on.bus[0] == 'l' && !rounds(0, 1)))
             continue;
         unit_power_up(on.board_name, on.bus);
         if (unit == board) {

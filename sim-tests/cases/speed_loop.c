@@ -104,6 +104,8 @@ TEST(a_fan_whose_values_are_filled_in_settles_sooner)
 TEST(a_fan_with_a_ramp_of_its_own_or_slow_coasting_comes_to_rest)
 {
     EACH(text, habit, "slew=2", "slew=10", "coast_tau=10", "floor_rpm=900") {
+        if (is_left_to_soak())
+            continue;
         boot_fan("linear", 1, 3000);
         set("fan.%s", habit);
         EACH(uint16_t, rpm, 2400, 1050) {
@@ -240,7 +242,7 @@ TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
     typedef struct {
         double dead_s, tau_s;
     } row;
-    EACH(bus_kind, bus, BUSES)
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
         EACH(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
             master_power_up(bus, bus == MODBUS ? "m168pa" : "nano");
             set("fan.dead_time=%g", fan.dead_s);
@@ -250,4 +252,5 @@ TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
             master_expect_speed(2000, 20);
             master_expect_no_fault_so_far();
         }
+    }
 }

@@ -29,7 +29,7 @@ static void stream(double period_ms, double seconds)
 
 TEST(a_stream_to_one_setting_does_not_keep_another_from_being_saved)
 {
-    EACH(bus_kind, bus, BUSES)
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
         EACH(double, period_ms, 80, 1)
             EACH(double, before_s, 0, 20) {
                 master_power_up(bus, "nano");
@@ -41,6 +41,7 @@ TEST(a_stream_to_one_setting_does_not_keep_another_from_being_saved)
                 // Both its bytes are from one write.
                 assert_int_equal(master_get(R_RAMP_UP) % 0x0101, 0);
             }
+    }
 }
 
 TEST(a_hundred_changes_are_each_saved_at_once_and_within_the_manuals_time)

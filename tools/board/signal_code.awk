@@ -60,7 +60,7 @@ function print_command(    s) {
     if (!signal_offset[s])
         define("LIN_COMMANDED_TARGET", taken_value(s))
     else
-        define("LIN_COMMANDED_TARGET", "(SIGNAL(" place_of(s) ") ? " taken_value(s) " : 0)")
+        define("LIN_COMMANDED_TARGET", "(RAW(" place_of(s) ") ? " taken_value(s) " : 0)")
 }
 
 function print_layout(    order, row_of, n, f, s, row, rows, sent, taken, sends, takes, mask) {
@@ -86,7 +86,7 @@ function print_layout(    order, row_of, n, f, s, row, rows, sent, taken, sends,
         if (frame_is_ours[f])
             sends = sends " send(" row ", " place_of(s) ", " sent_value(s) ")"
         else if (signal_register[s] == "clear_faults")
-            takes = takes " clear(" row ", SIGNAL(" place_of(s) "))"
+            takes = takes " clear(" row ", RAW(" place_of(s) "))"
         else if (register_kind[signal_register[s]] == "SETTING")
             takes = takes " write(" row ", " signal_register[s] ", " taken_value(s) ")"
     }

@@ -2,11 +2,11 @@
 
 ## MUTANTS=200 how many generated changes make mutants tries
 ## SEED=1 which ones
-## MUTANT_S=30 how many seconds of building and testing each gets
+## MUTANT_S=20 how many seconds of building and testing each gets
 
 MUTANTS ?= 200
 SEED ?= 1
-MUTANT_S ?= 30
+MUTANT_S ?= 20
 
 # A test of an image's size, or one that runs by the wall clock, could fail for any change at all.
 LEFT_OUT_PROGRAMS := $(addprefix cases/,budgets build doc_commands flashing fuses install library \

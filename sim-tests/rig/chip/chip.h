@@ -51,7 +51,7 @@ struct chip {
     struct flash *flash;
     uint32_t program_end; // of the application
     uint32_t boot_start;  // where a reset goes: 0 without a bootloader
-    const char *bootloader_path;
+    char bootloader_path[RIG_MESSAGE_SIZE];
     uint8_t powered; // by the key chip.power
     bool supplied;   // by its board
     double noise;    // seeds what the RAM holds at power-on

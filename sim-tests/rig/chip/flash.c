@@ -1,4 +1,5 @@
 // The boot section, and self-programming from it.
+#include <stdio.h>
 #include <string.h>
 
 #include "rig/chip/unit.h"
@@ -134,7 +135,7 @@ bool chip_load_bootloader(struct chip *chip, const char *path)
                         chip->program_end, path, start);
     memcpy(chip->avr->flash + start, boot->flash + start, boot->flash_size - start);
     chip->boot_start = start;
-    chip->bootloader_path = boot->path;
+    snprintf(chip->bootloader_path, sizeof chip->bootloader_path, "%s", path);
     chip_press_reset(chip);
     return true;
 }
