@@ -2,7 +2,8 @@
 # a rank, the program, the test, its milliseconds and its images.
 #
 # `places` lists the changed line and, if that defines a name, those that use it, each as FILE:LINE.
-# The compiler gives many a line's code to a neighbour, so the search widens until it finds a test.
+# The compiler gives many a line's code to a neighbour, so tests that reach only a line nearby come
+# next. If there are none at all, any that reaches the file will do.
 
 BEGIN {
     FS = OFS = "\t"
@@ -14,6 +15,7 @@ BEGIN {
         if ($1 == "caught" && $2 == file)
             catches[$5]++
     NEAR = 3
+    BUILD_MS = 1000
     ANYWHERE = 100000
 }
 
@@ -39,14 +41,16 @@ $1 in wanted {
     gap = $6 == "all" ? -1 : gap_to($6, wanted[$1])
     if (!(test in gap_of) || gap < gap_of[test])
         gap_of[test] = gap
-    if (gap >= 0 && (nearest == "" || gap < nearest))
-        nearest = gap
+    has_near = has_near || (gap >= 0 && gap <= NEAR)
 }
 
+# Other boards' images must be built first, and nano's are soon there.
 END {
     for (test in gap_of) {
         split(test, parts, OFS)
-        if (gap_of[test] <= nearest + 0)
-            print int((parts[3] + 100) / affinity(parts[1])), test
+        gap = gap_of[test] > 0 && has_near ? gap_of[test] : 0
+        ms = parts[3] + 100 + BUILD_MS * (gsub(/build\//, "&", parts[4]) - gsub(/build\/nano\//, "&", parts[4]))
+        if (gap <= NEAR)
+            print int(ms * (1 + 2 * gap) / affinity(parts[1])), test
     }
 }

@@ -1,12 +1,26 @@
 # For reach.sh: turns the addresses that the simulator has noted into lines of source.
 
-function read_listing(listing,    text, words, place) {
+function from_hex(word,    i, result) {
+    for (i = 1; i <= length(word); i++)
+        result = result * 16 + index("0123456789abcdef", substr(word, i, 1)) - 1
+    return result
+}
+
+# The listing has the debugging table as it lies: a function with its address, its files and lines by
+# their offsets, and a nameless row with its size. avr-addr2line names wrong files after linking.
+function read_listing(listing,    text, field, file, start, at, place) {
     while ((getline text <listing) > 0) {
-        split(text, words, /[ \t:]+/)
-        if (text ~ /^[^ ]+\.[ch]:[0-9]+/ && match(words[1], /(firmware|hal|proto)\/.*/))
-            place = substr(words[1], RSTART) SUBSEP words[2]
-        else if (text ~ /^ +[0-9a-f]+:/)
-            place_of[listing, words[2]] = place
+        split(text, field, " ")
+        if (field[2] == "SOL") {
+            file = match(field[7], /(firmware|hal|proto)\/.*/) ? substr(field[7], RSTART) : ""
+        } else if (field[2] == "FUN" && field[7] != "") {
+            at = start = from_hex(field[5])
+        } else if (field[2] == "SLINE" || field[2] == "FUN") {
+            for (; at < start + from_hex(field[5]); at += 2)
+                if (place)
+                    place_of[listing, at] = place
+            place = file ? file SUBSEP field[4] : ""
+        }
     }
     is_read[listing]
 }
@@ -22,8 +36,8 @@ $1 == "program" {
 
 (listing, $1) in place_of && !(place_of[listing, $1] in is_reached) {
     is_reached[place_of[listing, $1]]
-    if (split(place_of[listing, $1], parts, SUBSEP) == 2)
-        lines[parts[1]] = lines[parts[1]] ":" parts[2]
+    split(place_of[listing, $1], parts, SUBSEP)
+    lines[parts[1]] = lines[parts[1]] ":" parts[2]
 }
 
 END {

@@ -30,7 +30,7 @@ sed -n 's/^TEST(\(.*\))/\1/p' "sim-tests/$program.c" | grep -vE "$LEFT_OUT_TESTS
     images=$(sed -n "s|^program \\($PWD/\\)\\{0,1\\}||p" "$work/addresses" | sort -u | xargs)
     for image in $images; do
         listing=$work/$(echo "$image" | tr / _)
-        [ -f "$listing" ] || avr-objdump -dl "${image%.*}.linked" >"$listing" 2>/dev/null || true
+        [ -f "$listing" ] || avr-objdump -G "${image%.*}.linked" >"$listing" 2>/dev/null || true
     done
     awk -v OFS='\t' -v work="$work" -v root="$PWD/" -v row="$program\t$test\t$ms\t$images" \
         -f tools/mutants/lines.awk "$work/addresses"

@@ -25,18 +25,25 @@ verdict() {
 places() {
     echo "$file:$line"
     # A constant, a macro or a table is reached where it is used.
-    head -n "$line" "$original/$file" | tac | sed '/^[^ ]/q' | tac |
-        sed -nE -e 's/^#define (\w+).*/\1/p' -e 's/^static const .* (\w+)\[.*/\1/p' |
+    head -n "$line" "$original/$file" | tac | sed '/^[^ ]\|static const/q' | tail -n 1 |
+        sed -nE -e 's/^#define (\w+).*/\1/p' -e 's/^ *static const [^=]* (\w+)\[.*/\1/p' |
         cat - <(sed -n "${line}p" "$original/$file" | grep -oE '\b[A-Z][A-Z0-9_]+ = ' | cut -d' ' -f1) |
         while read -r name; do
             grep -rnwo --include='*.[ch]' "$name" firmware hal proto | cut -d: -f1,2
         done
 }
 
+# Each further test of one program goes later, so that a short time is spread over many programs.
+tests_in_order() {
+    awk -v file="$file" -v places="$(places | xargs)" -v results="$RESULTS" \
+        -f tools/mutants/choose.awk "$original"/build/mutants/*/*.reach |
+        sort -n | awk -F'\t' -v OFS='\t' '{ $1 *= ++taken[$2]; print }' | sort -n
+}
+
 code_of() {
     case $1 in
     *.elf | *.hex) cat "${1%.*}.hex" ;;
-    *) objcopy -O binary -j .text -j .rodata -j .data "$1" /dev/stdout | cat ;;
+    *) readelf -x .text -x .rodata -x .data "$1" ;;
     esac
 }
 
@@ -68,7 +75,6 @@ while IFS=$'\t' read -r _ program test ms images; do
     timeout $((ms / 200 + 10)) "build/tests/$program" "$test" >log 2>&1 </dev/null ||
         verdict caught "$program" "$test"
     tried=$((tried + 1))
-done < <(awk -v file="$file" -v places="$(places | xargs)" -v results="$RESULTS" \
-    -f tools/mutants/choose.awk "$original"/build/mutants/*/*.reach | sort -n)
+done < <(tests_in_order)
 ((tried)) || verdict void - -
 verdict SURVIVED "$tried tests" -

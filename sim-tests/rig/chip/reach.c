@@ -18,7 +18,7 @@ static void write_reach(void *context)
         if (address && address == chip->boot_start)
             fprintf(file, "program %s\n", chip->bootloader_path);
         if (chip->reached[address / 2])
-            fprintf(file, "%x\n", address);
+            fprintf(file, "%u\n", address);
     }
     fclose(file);
 }
