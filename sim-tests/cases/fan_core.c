@@ -340,6 +340,14 @@ static void expect_running_again(void)
     assert_int_equal(get(R_PAST_CAUSES), 0);
 }
 
+TEST(the_swan_window_names_a_rate_that_the_board_cannot_make)
+{
+    enum { BAD_RATE = 10 };
+    modbus_power_up("nano/fan-modbus");
+    put(R_SWAN_BAUD, 1152);
+    assert_int_equal(swan_command(READ_EIGHT), BAD_RATE);
+}
+
 TEST(the_swan_window_stops_the_fan_reaches_the_driver_and_lets_it_run_again)
 {
     EACH(text, image, "nano/fan-modbus", "m324pa/fan-modbus")

@@ -4,6 +4,7 @@
 
 #include "support/console.h"
 #include "support/loaders.h"
+#include "support/modbus.h"
 
 enum { POWER_ON = 1, RESET_PIN = 2, WATCHDOG_RESET = 8, ROOM_ON_A_NANO = 30464 };
 
@@ -239,4 +240,48 @@ TEST(a_chip_with_no_image_waits_at_the_factory_address)
     uint16_t code = 0;
     assert_true(transfer_greet(&unit_port, &code));
     assert_int_equal(code, image.code);
+}
+
+TEST(a_lin_chip_with_no_image_waits_at_the_factory_address_too)
+{
+    unit_power_up("nano", "lin");
+    unit_set_power(false);
+    memset(unit->chip->avr->flash, 0xFF, ROOM_ON_A_NANO);
+    unit_set_power(true);
+    run(MS(50));
+    assert_true(transfer_greet(&unit_port, &(uint16_t){0}));
+}
+
+TEST(a_drivers_glitch_before_a_greeting_does_no_harm)
+{
+    unit_power_up("nano", "modbus");
+    unit_enter_loader();
+    EACH(text, glitch, "00", "FF")
+        expect_contains(modbus_raw(format("%s %s", glitch, with_crc("81 41 00"))), "81 41 00 ");
+}
+
+static text ask_as_avrdude(struct sender *adapter, const struct trace *tx, text request)
+{
+    const struct serial_format line = {57600, PARITY_NONE, 1};
+    struct bytes bytes = hex(request);
+    sim_time from = rig->now;
+    sender_bytes(adapter, &line, bytes.data, bytes.count);
+    run(MS(30));
+    return heard(tx, from, NEVER, line.baud);
+}
+
+// The commands are those of Atmel's AVR061, and an address counts in words.
+TEST(avrdude_can_read_the_signature_and_the_flash_but_not_the_eeprom)
+{
+    unit_power_up("nano", "modbus");
+    struct sender *adapter = sender_new(net("rx"), "a USB adapter");
+    const struct trace *tx = probe("tx");
+    chip_press_reset(board->chip);
+    run(MS(5));
+    assert_string_equal(ask_as_avrdude(adapter, tx, "30 20"), "14 10");
+    assert_string_equal(ask_as_avrdude(adapter, tx, "75 20"), "14 1E 95 0F 10");
+    assert_string_equal(ask_as_avrdude(adapter, tx, "55 40 02 20"), "14 10");
+    assert_string_equal(ask_as_avrdude(adapter, tx, "74 00 80 46 20"),
+                        format("14 %s 10", hex_text(board->chip->image->flash + 0x480, 128)));
+    assert_string_equal(ask_as_avrdude(adapter, tx, "74 00 80 45 20"), "");
 }

@@ -1,4 +1,5 @@
 // The self-test image, as a user runs it. `make mutants` makes each of its lines fail.
+#include <stdlib.h>
 #include <string.h>
 
 #include "support/shell.h"
@@ -19,6 +20,25 @@ TEST(every_line_passes_with_the_jumper)
         assert_string_equal(shell("grep -a FAILED %s", scratch_path("output")).output, "");
         assert_string_equal(strstr(output, "24 passed"), "24 passed, 0 failed\n");
     }
+}
+
+TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
+{
+    enum { FIGURE = 40, LIMITS = 54, VERDICT = 72 };
+    char *rest = strdupa(run_selftest(""));
+    uint8_t count = 0;
+    expect_contains(rest, "may show as junk");
+    for (const char *line; (line = strsep(&rest, "\n"));) {
+        if (strlen(line) < VERDICT)
+            continue;
+        char *end;
+        double least = strtod(line + LIMITS, &end);
+        double most = strncmp(end, " to ", 4) == 0 ? strtod(end + 4, NULL) : least;
+        expect_between(strtod(line + FIGURE, &end), least, most);
+        assert_true(end > line + FIGURE && strncmp(line + VERDICT, "ok", 2) == 0);
+        count++;
+    }
+    assert_int_equal(count, 24);
 }
 
 TEST(a_missing_jumper_is_named_and_the_rest_still_runs)

@@ -154,6 +154,9 @@ TEST(every_bus_reports_a_flipped_bit_in_the_only_record)
         cut_power(0.01);
         assert_int_equal(master_get(R_CAUSES), SETTING_REPLACED | NO_COMMAND);
         assert_int_equal(master_get(R_LEAST_RPM), 0);
+        master_put(R_CLEAR_FAULTS, 1);
+        master_poll(0.1);
+        assert_int_equal(master_get(R_CAUSES), NO_COMMAND);
     }
 }
 

@@ -40,7 +40,9 @@ TEST(each_reports_a_blocked_rotor_and_starts_it_again)
         master_poll(2);
         assert_int_equal(master_status().faults, 0x0004);
         set("fan.blocked=0");
-        master_poll(14);
+        master_poll(6);
+        assert_true(board->fan->rpm > 500 && master_status().faults == 0x0004); // not yet for 6 s
+        master_poll(8);
         master_expect_speed(1500, 0.5);
         assert_int_equal(master_status().faults, 0);
     }
