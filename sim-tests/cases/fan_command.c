@@ -250,7 +250,7 @@ TEST(so_do_a_stop_and_a_sleep)
 
 TEST(a_request_to_clear_faults_that_is_repeated_acts_once)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, LIN) {
         boot(bus);
         set("fan.blocked=1");
         const struct trace *relay = probe("fault");
@@ -331,7 +331,7 @@ TEST(the_curve_fails_safe_with_no_ntc_fitted)
 
 TEST(a_mode_and_target_at_power_on_hold_until_the_first_command)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
         boot(bus);
         master_put(R_POWER_ON_MODE, MODE_RPM);
         master_put(R_POWER_ON_TARGET, 1200);

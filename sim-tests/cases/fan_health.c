@@ -112,6 +112,8 @@ TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
 {
     EACH(text, name, "nano", "m168pa")
         EACH(text, failure, "dead_motor=1", "max_rpm=900") {
+            if (is_left_to_soak())
+                continue;
             master_power_up(MODBUS, name);
             master_command(MODE_RPM, 1500);
             master_poll(20);
@@ -272,7 +274,7 @@ TEST(bursts_of_chatter_make_one_steady_fault_which_clears_after_sound_running)
 
 TEST(a_sound_fan_whose_tach_races_under_its_starting_duty_starts)
 {
-    EACH(bus_kind, bus, BUSES) {
+    EACH_BUS_IN_SOAK(bus, MODBUS) {
         boot(bus);
         set("fan.curve=convex");
         set("fan.chatter_hz=266");
@@ -341,7 +343,7 @@ TEST(a_start_soon_after_a_stop_is_a_normal_start)
             boot(bus);
             set("fan.curve=convex");
             set("fan.tau=0.3");
-            for (uint32_t pause_ms = 100; pause_ms < 2000; pause_ms += rounds(100, 16)) {
+            for (uint32_t pause_ms = 100; pause_ms < 2000; pause_ms += rounds(300, 16)) {
                 master_command(mode, mode == MODE_DUTY ? 3500 : 1050);
                 master_poll(mode == MODE_DUTY ? 3 : 7.2);
                 expect_near(board->fan->rpm / (mode == MODE_DUTY ? 600 : 1050), 1, 0.02);

@@ -94,7 +94,7 @@ TEST(after_a_power_cut_at_any_page_it_waits_at_its_address_and_takes_the_update_
 TEST(a_cut_as_the_mark_changes_leaves_a_whole_image_or_a_loader_that_answers)
 {
     start_on_modbus();
-    uint32_t waited = 0, count = rounds(12, 200);
+    uint32_t waited = 0, count = rounds(8, 200);
     for (uint32_t round = 0; round < count; round++) {
         // The image's first two pages: the rest of it stays in place, so it runs.
         struct transfer_image image = unit_image(2 * PAGE_BYTES, 0);

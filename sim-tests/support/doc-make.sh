@@ -18,8 +18,8 @@ if [ -n "$dry" ]; then
     echo "$dry " >>"$DRY_LOG"
     exec "$REAL_MAKE" -n "$@" >/dev/null
 fi
-# Only make soak draws the plots anew.
-[ "$WHOLE" = 1 ] || [ "$*" != plots ] || exec "$REAL_MAKE" -n plots >/dev/null
+# Only make soak draws the plots anew, and formats every file.
+case $WHOLE:$* in 0:plots | 0:format) exec "$REAL_MAKE" -n "$@" >/dev/null ;; esac
 # A changed setting rebuilds every image. Short of make soak, one image stands for them.
 if [ "$WHOLE" = 0 ] && [ "$only_settings" = yes ]; then
     case $* in

@@ -9,7 +9,8 @@ ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 
 TEST_SOURCES := $(wildcard sim-tests/cases/*.c sim-tests/unit/*.c)
 # The longest start first, so that neither core is left waiting at the end.
-LONGEST := $(patsubst %,sim-tests/cases/%.c,doc_commands tool fan_health speed_loop board_files)
+LONGEST := $(patsubst %,sim-tests/cases/%.c,doc_commands tool fan_health speed_loop board_files \
+             flashing install wear) sim-tests/unit/orders.c
 TEST_SOURCES := $(LONGEST) $(filter-out $(LONGEST),$(TEST_SOURCES))
 TESTS := $(patsubst sim-tests/%.c,$(BUILD)/tests/%, \
            $(foreach file,$(TEST_SOURCES),$(if $(findstring $(or $(ONLY),.c),$(file)),$(file))))
@@ -65,6 +66,9 @@ variant-%: FORCE
 
 $(HOST)/libsupport.a: $(call host_objects,sim-tests/support/*.c $(TOOL_LOGIC))
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
+
+# Their time goes in the simulator, so optimising them would cost more than it saves.
+$(HOST)/sim-tests/cases/%.o: private HOST_FLAGS += -O0
 
 $(BUILD)/tests/cases/%: $(HOST)/sim-tests/cases/%.o $(HOST)/libsupport.a $(RIG)
 	@mkdir -p $(@D)
