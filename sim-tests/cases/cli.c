@@ -28,6 +28,18 @@ TEST(keys_drive_the_lin_master_and_the_parts)
     expect_contains(output, "ran 5.000000 s");
 }
 
+TEST(a_script_runs_the_same_however_late_its_writer_starts)
+{
+    text runs[2];
+    for (uint8_t late = 0; late < 2; late++)
+        runs[late] =
+            strdupa(shell_ok("{ sleep 0.%u; echo 'lin listen'; } | build/fanwire-sim bridge "
+                             "--stdio --set lin.send=10:55@200ms --time 300ms",
+                             3 * late));
+    expect_contains(runs[0], " 50 55 5a ");
+    assert_string_equal(runs[0], runs[1]);
+}
+
 TEST(a_read_is_repeated_whether_the_period_is_set_before_it_or_after)
 {
     EACH(text, when, "0ms", "60ms") {

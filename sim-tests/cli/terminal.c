@@ -14,11 +14,12 @@
 #define VERDICT_TIME MS(5) // a console that is idle and silent for this long has said it all
 
 enum { END_OF_TEXT = 0x04 }; // Ctrl-D
+enum { FIRST_INPUT_MS = 2000 };
 
 struct terminal {
     struct board *board;
     struct serial_host *host;
-    bool live, ended, stop_on_error, failed;
+    bool live, has_waited, ended, stop_on_error, failed;
     struct script script;
     uint8_t input[SERIAL_HOST_QUEUE];
     size_t input_count, input_sent;
@@ -85,6 +86,11 @@ static void read_input(struct terminal *terminal)
     struct pollfd ready = {STDIN_FILENO, POLLIN, 0};
     // A pipe with nothing in it yet slows the run to about real time.
     int32_t wait_ms = !terminal->live && is_idle_for(terminal, QUIET_TIME);
+    // But time waits for a script's first bytes, or its run would depend on when its writer
+    // started.
+    if (!terminal->live && !terminal->has_waited)
+        wait_ms = FIRST_INPUT_MS;
+    terminal->has_waited = true;
     if (poll(&ready, 1, wait_ms) <= 0)
         return;
 

@@ -11,7 +11,7 @@ trap 'rm -rf "$work"' EXIT
 timed() {
     began=$(date +%s%N)
     FANWIRE_REACH=$work/addresses "$binary" "$1" >"$work/log" 2>&1 ||
-        { echo "$program: $1 fails with no change made" >&2; exit 1; }
+        { echo "$program: $1 fails with no change made:" | cat - "$work/log" >&2; exit 1; }
     ms=$((($(date +%s%N) - began) / 1000000))
 }
 
