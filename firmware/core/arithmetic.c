@@ -25,8 +25,7 @@ static uint16_t short_quotient(uint32_t dividend, uint16_t divisor)
 
 NEAR_THE_STEP uint16_t scale(uint16_t value, uint16_t times, uint16_t over)
 {
-    // The images on a shared bus have the least time to spare. It costs 30 bytes.
-    if (HAS_FAST_CODE && SHARES_A_BUS)
+    if (HAS_FAST_CODE) // it costs 30 bytes
         return short_quotient((uint32_t)value * times, over);
     uint32_t result = (uint32_t)value * times / over;
     return result >> 16 ? UINT16_MAX : (uint16_t)result;
