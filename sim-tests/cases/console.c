@@ -176,6 +176,25 @@ TEST(without_flow_control_a_damaged_line_is_refused)
     assert_string_equal(ask("version"), VERSION_ANSWER);
 }
 
+TEST(a_pasted_line_that_ends_a_listen_is_run_whole)
+{
+    boot();
+    type("lin listen\r");
+    run(MS(50));
+    type("version\r");
+    expect_contains(screen(), VERSION_ANSWER);
+}
+
+TEST(swan_changes_between_one_wire_and_two_at_the_same_rate)
+{
+    boot();
+    attach("swan-driver");
+    EACH(text, wires, "", "dual", "") {
+        expect_ok("swan open 19200 %s", wires);
+        expect_contains(ask("swan read 0x1005 1"), "\nok\n");
+    }
+}
+
 TEST(ctrl_c_stops_a_long_command)
 {
     boot();

@@ -250,7 +250,7 @@ TEST(so_do_a_stop_and_a_sleep)
 
 TEST(a_request_to_clear_faults_that_is_repeated_acts_once)
 {
-    EACH_BUS_IN_SOAK(bus, LIN) {
+    EACH(bus_kind, bus, BUSES) {
         boot(bus);
         set("fan.blocked=1");
         const struct trace *relay = probe("fault");

@@ -80,6 +80,17 @@ TEST(a_slow_fan_that_draws_current_or_whose_speed_is_known_is_sound)
     }
 }
 
+TEST(a_small_fan_that_shows_no_current_is_sound_from_500_rpm)
+{
+    boot(MODBUS);
+    set("fan.max_rpm=560");
+    set("fan.tau=0.2");
+    set("fan.amps=0.05");
+    master_command(MODE_DUTY, 10000);
+    master_poll(28);
+    master_expect_no_fault_so_far();
+}
+
 TEST(a_gale_does_not_set_the_standard)
 {
     EACH(uint16_t, mode, MODE_DUTY, MODE_RPM) {

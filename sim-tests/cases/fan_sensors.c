@@ -99,3 +99,14 @@ TEST(a_sensor_fault_must_be_gone_by_a_margin)
         master_await_relay(false, 2);
     }
 }
+
+TEST(longwells_register_has_the_ntcs_own_reading_even_past_the_end_of_their_table)
+{
+    enum { R_NTC_READING = 11, LONGWELL_NTC = 0xD009 };
+    master_power_up(MODBUS, "nano");
+    EACH(int16_t, celsius, -20, 60, 150) {
+        set("ntc.celsius=%d", celsius);
+        run(SECONDS(1));
+        assert_int_equal(master_get(LONGWELL_NTC), master_get(R_NTC_READING));
+    }
+}

@@ -230,6 +230,18 @@ TEST(a_blocked_fan_and_one_that_a_stop_cannot_stop_say_so)
     expect_contains(ask("imotion status"), "speed 0, motor off");
 }
 
+TEST(the_motor_is_off_while_swan_has_the_fans_wires)
+{
+    console_power_up("nano/bridge");
+    attach("build/nano/fan-imotion.elf");
+    run(MS(100));
+    ask("imotion start 1229");
+    run(MS(500));
+    ask("imotion reg %u 1", R_SWAN_COMMAND);
+    run(MS(100));
+    expect_contains(ask("imotion status"), "motor off");
+}
+
 TEST(a_fan_that_was_stopped_through_its_registers_says_speed_0)
 {
     console_power_up("nano/bridge");

@@ -1,6 +1,7 @@
 // The bridge's diagnostic requests, to nodes that are slow, or refuse, or have a lot to say.
 #include "parts/lin_host.h"
 #include "support/console.h"
+#include "support/shell.h"
 
 #define IDENTITY "05 06 F2 17 46 01 00 02"
 #define IN_WORDS "node 5: supplier 0x4617, function 0x0001, variant 2\n"
@@ -142,6 +143,16 @@ TEST(a_long_reply_must_come_in_order)
     expect_error("lin diag 5 22 f1 90", "does not fit the request");
     slave.script.replies[2].frame = NULL;
     expect_error("lin diag 5 22 f1 90", "no response");
+}
+
+TEST(a_long_requests_frames_count_round_from_15_to_0)
+{
+    const uint8_t zeros[104] = {0};
+    boot("m324pa/bridge");
+    const struct trace *lin = probe("lin");
+    ask("lin diag 9 2e %s", hex_text(zeros, sizeof zeros));
+    text frames = heard(lin, 0, NEVER, 19200);
+    assert_true(count_of(frames, "3C 09 2F") == 1 && count_of(frames, "3C 09 20") == 1);
 }
 
 TEST(long_and_functional_requests_reach_a_fan)

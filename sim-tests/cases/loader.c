@@ -28,6 +28,7 @@ static void expect_full_speed(void)
     const struct trace *pwm = trace_new(unit->pwm);
     run(MS(20));
     assert_true(trace_duty(pwm, rig->now - MS(20), rig->now) == 1);
+    assert_true(unit != board || net("drv_power")->drives[DRIVE_HIGH]); // and not only pulled up
 }
 
 TEST(a_whole_image_starts_within_10_ms_on_a_busy_bus_and_learns_the_cause)

@@ -41,6 +41,11 @@ TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
     assert_int_equal(count, 24);
 }
 
+TEST(a_count_must_be_exact)
+{
+    expect_contains(run_selftest(""), "2 right       2                 ok");
+}
+
 TEST(a_missing_jumper_is_named_and_the_rest_still_runs)
 {
     text output = run_selftest("--set jumper=0");

@@ -3,6 +3,7 @@
 
 #include "proto/lin/slave.h"
 #include "proto/lin/sync.h"
+#include "proto/lin/transport.h"
 #include "support/test.h"
 
 static const struct lin_frame frames[] = {
@@ -115,5 +116,34 @@ TEST(several_late_stamps_skew_it_by_little_more_than_the_latest)
         for (uint8_t fall = 0; fall < 5; fall++)
             late[fall] = random_between(0, 2) ? 0 : (uint16_t)random_between(0, 9);
         expect_near(measured(65000, late), 800, 9 * 4 / 3.0 + 2);
+    }
+}
+
+TEST(only_two_data_bytes_make_the_short_sleep_command)
+{
+    EACH(text, heard, "00 FF 00", "00 FF 00 00") {
+        start();
+        slave.takes_short_sleep = true;
+        struct bytes bytes = hex(heard);
+        lin_slave_identifier(&slave, 0x3C, false);
+        for (size_t i = 0; i < bytes.count; i++)
+            lin_slave_byte(&slave, bytes.data[i], false);
+        lin_slave_abort(&slave);
+        assert_int_equal(mailboxes[1].full, bytes.count == 3);
+    }
+}
+
+TEST(lin_1_3_takes_a_frames_length_from_its_identifier)
+{
+    for (uint8_t id = 0; id < 0x40; id++)
+        assert_int_equal(lin_length_of_id(id), ((uint8_t[]){2, 2, 4, 8})[id / 16]);
+}
+
+TEST(a_long_request_does_not_go_on_under_another_address)
+{
+    EACH(text, second, "01 21 07 D0 00 64 FF FF", "7F 21 07 D0 00 64 FF FF") {
+        struct lin_transport transport = {0};
+        assert_false(lin_transport_receive(&transport, hex("01 10 09 2E 00 C9 01 F4").data));
+        assert_int_equal(lin_transport_receive(&transport, hex(second).data), second[0] == '0');
     }
 }
