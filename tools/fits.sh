@@ -17,8 +17,8 @@ else
     stack=$(tools/stack-bound.sh "$2")
     ram_room=$(($6 - stack))
     [ $((data + bss)) -gt "$ram_room" ] || exit 0
-    echo "$image needs $((data + bss - ram_room)) bytes of RAM too many: an $chip has" \
-        "$ram_room bytes for variables, beside $stack for the stack."
+    echo "$image needs $((data + bss - ram_room)) bytes of RAM too many: an $chip has $6," \
+        "for $((data + bss)) of variables and $stack of stack. tools/stack-bound.sh $2 -v shows the calls."
 fi >&2
 [ -z "$advice" ] || echo "  $advice" | sed 's/\. /.\
   /g' >&2

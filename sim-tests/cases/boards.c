@@ -146,8 +146,7 @@ TEST(the_fans_leave_room_on_m168pa_and_fan_lin_runs_the_example_profile_there)
     expect_near(board->fan->rpm, 3000, 30);
 }
 
-// The link keeps 256 bytes for the stack. The smallest chip has no more than that to give.
-TEST(the_stack_of_a_busy_m168pa_stays_within_what_the_link_reserves)
+TEST(the_stack_of_a_busy_m168pa_stays_within_224_bytes)
 {
     enum { RAM_END = 0x500, PAINT = 0xA7 };
     modbus_power_up("m168pa/fan-modbus");

@@ -110,6 +110,15 @@ TEST(saves_go_round_the_slots_and_past_the_wrap_of_their_number)
     }
 }
 
+TEST(so_do_saves_with_no_power_cut_between_them)
+{
+    modbus_power_up("nano/fan-modbus");
+    for (uint8_t save = 0; save < 3; save++) {
+        save_limits(100 + save, 1000);
+        assert_int_equal(eeprom()[save * 2 * SLOT_SIZE], save);
+    }
+}
+
 TEST(a_value_out_of_range_falls_back_alone_and_is_flagged)
 {
     uint8_t contents[EEPROM_SIZE];

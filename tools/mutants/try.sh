@@ -7,6 +7,7 @@ set -eu
 original=$1 file=$2 line=$3
 declare -A state # of each program: same, changed or unfit
 
+# shellcheck disable=SC2317 # the trap calls it
 undo() {
     cp -p "$original/$file" "$file"
     find build -type f -newer stamp -not -path 'build/scratch/*' | while read -r made; do
