@@ -42,7 +42,7 @@ struct curve_point {
     struct {                                                                                       \
         uint16_t before_##name[REGISTER_INDEX(first)];                                             \
         type name[count];                                                                          \
-        _Static_assert(sizeof(type[count]) ==                                                      \
+        _Static_assert((count) * sizeof(type) ==                                                   \
                            (REGISTER_INDEX(last) + 1 - REGISTER_INDEX(first)) * sizeof(uint16_t),  \
                        "the rows from " #first " to " #last " must stay together");                \
     }
