@@ -10,4 +10,5 @@ programs=$(dirname "$0")/stack
     avr-objdump -f -t "$1"
     avr-objdump -d -j .text "$1"
     avr-objdump -r -j .text -j .data "$1"
-} | LC_ALL=C ${AWK:-awk} -v verbose="${2:+1}" -f "$programs/read_code.awk" -f "$programs/bound.awk"
+} | LC_ALL=C ${AWK:-awk} -v verbose="${2:+1}" -f "$programs/../hex.awk" \
+    -f "$programs/read_code.awk" -f "$programs/bound.awk"

@@ -68,20 +68,12 @@ function drop_statement() {
         offer(RSTART, 0, "; // ")
 }
 
-function decimal(word,    i, result) {
-    if (word !~ /^0x/)
-        return word + 0
-    for (i = 3; i <= length(word); i++)
-        result = result * 16 + index("0123456789abcdef", tolower(substr(word, i, 1))) - 1
-    return result
-}
-
 # 0 and 1 change places, and any other number is doubled.
 function change_constants(    at, word, number) {
     for (at = 1; match(substr(text, at), NUMBER); at += length(word)) {
         word = substr(text, at + RSTART, RLENGTH - 1)
         at += RSTART
-        number = decimal(word)
+        number = word ~ /^0x/ ? hex(word) : word + 0
         if (word !~ /^[tf]/)
             offer(at, length(word), sprintf("%.0f", number < 2 ? 1 - number : 2 * number))
         else if (substr(text, at + length(word), 1) !~ /[a-z_]/)

@@ -1,11 +1,5 @@
 # For reach.sh: turns the addresses that the simulator has noted into lines of source.
 
-function from_hex(word,    i, result) {
-    for (i = 1; i <= length(word); i++)
-        result = result * 16 + index("0123456789abcdef", substr(word, i, 1)) - 1
-    return result
-}
-
 # The listing has the debugging table as it lies: a function with its address, its files and lines by
 # their offsets, and a nameless row with its size. avr-addr2line names wrong files after linking.
 function read_listing(listing,    text, field, file, start, at, place) {
@@ -14,9 +8,9 @@ function read_listing(listing,    text, field, file, start, at, place) {
         if (field[2] == "SOL") {
             file = match(field[7], /(firmware|hal|proto)\/.*/) ? substr(field[7], RSTART) : ""
         } else if (field[2] == "FUN" && field[7] != "") {
-            at = start = from_hex(field[5])
+            at = start = hex(field[5])
         } else if (field[2] == "SLINE" || field[2] == "FUN") {
-            for (; at < start + from_hex(field[5]); at += 2)
+            for (; at < start + hex(field[5]); at += 2)
                 if (place)
                     place_of[listing, at] = place
             place = file ? file SUBSEP field[4] : ""

@@ -33,5 +33,5 @@ sed -n 's/^TEST(\(.*\))/\1/p' "sim-tests/$program.c" | grep -vE "$LEFT_OUT_TESTS
         [ -f "$listing" ] || avr-objdump -G "${image%.*}.linked" >"$listing" 2>/dev/null || true
     done
     awk -v OFS='\t' -v work="$work" -v root="$PWD/" -v row="$program\t$test\t$ms\t$images" \
-        -f tools/mutants/lines.awk "$work/addresses"
+        -f tools/hex.awk -f tools/mutants/lines.awk "$work/addresses"
 done

@@ -31,7 +31,8 @@ mkdir "$scratch/original" "$scratch/taken"
 cp -a Makefile decoders docs firmware hal proto sim-tests tools "$scratch/original"
 tar -c --format=posix --exclude=build/{scratch,fuzz,lint,parts} build | tar -x -C "$scratch/original"
 find firmware hal proto -name '*.[ch]' -not -path 'hal/boards/*' -not -path 'hal/chips/*' -print0 |
-    xargs -0 awk -v seed="$seed" -f tools/mutants/changes.awk | sort >"$scratch/changes"
+    xargs -0 awk -v seed="$seed" -f tools/hex.awk -f tools/mutants/changes.awk |
+    sort >"$scratch/changes"
 : >"$RESULTS"
 for worker in $(seq "$(getconf _NPROCESSORS_ONLN)"); do
     work "$worker" &

@@ -11,13 +11,6 @@ BEGIN {
     SPH = 62
 }
 
-function hex(text,    i, value) {
-    sub(/^ *(0x)?/, "", text)
-    for (i = 1; i <= length(text); i++)
-        value = value * 16 + index("0123456789abcdef", tolower(substr(text, i, 1))) - 1
-    return value + 0
-}
-
 function add_edge(address, calls,    i) {
     i = ++edge_count[functions]
     target[functions, i] = address
