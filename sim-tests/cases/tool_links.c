@@ -135,6 +135,7 @@ static void build_the_release(void)
 {
     if (shell("git cat-file -e " RELEASE).status != 0)
         skip();
+    shell_ok("rm -f %s.eeprom", scratch_path("node*")); // the fans beside it must be new ones
     text old = scratch_path("released");
     shell_ok("mkdir -p %s && git archive " RELEASE " | tar -x -C %s && make -C %s "
              "build/nano/fan-modbus.elf",
