@@ -15,11 +15,6 @@ uint64_t chip_cycle(const struct chip *chip)
     return chip->base_cycle + (chip->rig->now - chip->base_time) / chip->period;
 }
 
-sim_time chip_time_of(const struct chip *chip, uint64_t cycle)
-{
-    return chip->base_time + (cycle - chip->base_cycle) * chip->period;
-}
-
 void clock_stop(struct chip *chip)
 {
     chip->base_cycle = chip_cycle(chip);

@@ -12,7 +12,8 @@ enum { START_UP_CYCLES = 16384 };
 
 static uint16_t opcode_at(const avr_t *avr, avr_flashaddr_t pc)
 {
-    return (uint16_t)(avr->flash[pc] | avr->flash[pc + 1] << 8);
+    const uint8_t *bytes = avr->flash + pc;
+    return (uint16_t)(bytes[0] | bytes[1] << 8);
 }
 
 // Entering an interrupt takes 4 cycles, or 5 with a 22-bit program counter. So does waking.
@@ -159,7 +160,8 @@ static void step_under_gdb(struct chip *chip)
         avr->state = cpu_StepDone;
 }
 
-void chip_run(struct chip *chip)
+// Most of the simulator's time goes here, so all that it calls in this file is inlined.
+__attribute__((flatten)) void chip_run(struct chip *chip)
 {
     struct rig *rig = chip->rig;
     avr_t *avr = chip->avr;

@@ -19,9 +19,13 @@ struct cycle_event {
     struct cycle_event *next;
 };
 
+static inline sim_time chip_time_of(const struct chip *chip, uint64_t cycle)
+{
+    return chip->base_time + (cycle - chip->base_cycle) * chip->period;
+}
+
 // clock.c
 uint64_t chip_cycle(const struct chip *chip);
-sim_time chip_time_of(const struct chip *chip, uint64_t cycle);
 void clock_retune(void *context);
 void clock_stop(struct chip *chip);
 void clock_start(struct chip *chip);
