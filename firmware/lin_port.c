@@ -32,6 +32,12 @@ enum { TIMES_FRAMES = LIN_KNOWS_SHORT_SLEEP };
 #define LIN_SLEEPS_ON_STUCK_BUS 1
 #endif
 
+// Most edges on a polled bus are our own response's, and the read-back finds a break among those.
+// A build that would spend flash to sleep through them defines this as 1.
+#ifndef LIN_SKIPS_OWN_EDGES
+#define LIN_SKIPS_OWN_EDGES 0
+#endif
+
 struct lin_slave lin_slave;
 
 static struct lin_sync sync;
@@ -81,7 +87,7 @@ void rx_edge_work(void)
     bit_cycles = cycles;
 }
 
-static void take_identifier(uint8_t pid, bool damaged)
+RARE_WORK static void take_identifier(uint8_t pid, bool damaged)
 {
     // The USART reports a byte just after the middle of its stop bit.
     uint32_t now = TIMES_FRAMES ? clock_cycles() : clock_count();
@@ -89,11 +95,32 @@ static void take_identifier(uint8_t pid, bool damaged)
     enum lin_event event = lin_slave_identifier(&lin_slave, pid, damaged);
     if (event == LIN_RESPOND && !alarm_at((uint16_t)header_end))
         port_a_start_sending();
+    if (LIN_SKIPS_OWN_EDGES && event == LIN_RESPOND)
+        rx_edges_pause();
     last_pid = pid;
     heard_header = true;
     if (TIMES_FRAMES)
         frame_deadline =
             header_end + (uint32_t)lin_most_response_bits(lin_slave.length) * bit_cycles;
+}
+
+// How long the wire has been low, to within a bit, in a byte whose stop bit is low.
+static uint8_t low_bits_at_end(uint8_t byte)
+{
+    uint8_t bits = byte ? 9 : 10;
+    for (; byte; byte >>= 1)
+        bits--;
+    return bits;
+}
+
+// What ended our response may be a break, whose fall went unseen.
+RARE_WORK static void watch_edges_again(uint8_t low_bits)
+{
+    uint16_t low_eighths = bit_cycles / 8 * low_bits;
+    ATOMIC_BLOCK(ATOMIC_FORCEON) {
+        sync.fell_at = clock_eighths(TCNT1) - low_eighths;
+        rx_edges_resume();
+    }
 }
 
 void port_a_received(uint8_t byte, uint8_t status)
@@ -114,6 +141,8 @@ void port_a_received(uint8_t byte, uint8_t status)
         port_a_start_sending();
     else if (event == LIN_DONE)
         idle_wake();
+    if (LIN_SKIPS_OWN_EDGES && event != LIN_SEND && rx_edges_are_paused())
+        watch_edges_again(damaged ? low_bits_at_end(byte) : 0);
 }
 
 void alarm_rang(void)
@@ -155,6 +184,8 @@ uint8_t lin_port_take_errors(void)
 void lin_port_sleep(void)
 {
     cli();
+    if (LIN_SKIPS_OWN_EDGES)
+        rx_edges_resume(); // a response that was never read back has left them paused
     bool bus_is_low = LIN_SLEEPS_ON_STUCK_BUS && !pin_read(PIN_RX);
     pin_write(LINE_LIN_EN, false);
     pin_write(PIN_RX, true); // a sleeping transceiver lets RXD float

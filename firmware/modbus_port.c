@@ -77,20 +77,19 @@ void alarm_rang(void)
     idle_wake();
 }
 
-bool modbus_port_poll(void)
+// For a request to end, or for its reply to be due.
+static inline bool is_waiting(void)
 {
-    if (modbus_slave.state == MODBUS_IDLE)
-        return false;
+    uint8_t state = modbus_slave.state;
+    return state != MODBUS_IDLE && state < MODBUS_SENDING;
+}
+
+static bool end_wait_if_due(void)
+{
     uint32_t now = clock_cycles();
     ATOMIC_BLOCK(ATOMIC_FORCEON) {
-        // A contest may have begun or been lost since the look above.
-        if (is_contending() || (MODBUS_SERVES_SCAN && modbus_slave.state == MODBUS_IDLE))
+        if (!is_waiting()) // an interrupt may have moved on
             return false;
-        if (modbus_slave.state == MODBUS_SENDING) {
-            if (!port_a_is_sending())
-                modbus_slave.state = MODBUS_IDLE;
-            return false;
-        }
         uint32_t due = modbus_slave_due(&modbus_slave);
         int32_t wait = (int32_t)(due - now);
         if (wait >= ALARM_MOST_CYCLES)
@@ -109,10 +108,18 @@ bool modbus_port_poll(void)
                                            : modbus_slave_accept(&modbus_slave);
 }
 
+inline __attribute__((always_inline)) bool modbus_port_poll(void)
+{
+    // Nothing but the loop ends the sending.
+    if (modbus_slave.state == MODBUS_SENDING && !port_a_is_sending())
+        modbus_slave.state = MODBUS_IDLE;
+    return is_waiting() && end_wait_if_due();
+}
+
 void modbus_port_reply(void)
 {
     modbus_slave_reply(&modbus_slave);
-    modbus_port_poll();
+    end_wait_if_due();
 }
 
 bool modbus_port_is_pressed(void)

@@ -152,7 +152,7 @@ bool modbus_scan_takes_byte(uint8_t byte)
     return true;
 }
 
-void modbus_scan_begin_if_asked(uint32_t now)
+RARE_WORK void modbus_scan_begin_if_asked(uint32_t now)
 {
     uint8_t *frame = modbus_slave.frame;
     uint8_t glitches = frame[0] == 0, command = frame[glitches + BY_SERIAL_AT_COMMAND];

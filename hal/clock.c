@@ -30,15 +30,41 @@ void clock_start(void)
 }
 
 // Timer1's high byte is enough to see a lap by, since a tick is a good part of one.
-ISR(NUMBERED(TIMER, TICK_TIMER, _COMPA_vect))
+// In assembly because C would save two registers more, a thousand times a second.
+ISR(NUMBERED(TIMER, TICK_TIMER, _COMPA_vect), ISR_NAKED)
 {
-    uint8_t high = TCNT1 >> 8;
-    uint8_t before = clock_state.high_at_tick;
-    clock_state.high_at_tick = high;
-    if (high < before)
-        clock_state.laps++;
-    clock_state.ms++;
-    idle_wake();
+    // clang-format off
+    __asm__ volatile(
+        "   push r24               \n"
+        "   in   r24, __SREG__     \n"
+        "   push r24               \n"
+        "   push r25               \n"
+        "   lds  r24, %[count]     \n" // Reading the low byte latches the high one.
+        "   lds  r25, %[count] + 1 \n"
+        "   lds  r24, %[high]      \n"
+        "   sts  %[high], r25      \n"
+        "   cp   r25, r24          \n"
+        "   brsh 1f                \n" // If it is lower than before, laps++.
+        "   lds  r24, %[laps]      \n"
+        "   lds  r25, %[laps] + 1  \n"
+        "   adiw r24, 1            \n"
+        "   sts  %[laps], r24      \n"
+        "   sts  %[laps] + 1, r25  \n"
+        "1: lds  r24, %[ms]        \n" // ms++
+        "   lds  r25, %[ms] + 1    \n"
+        "   adiw r24, 1            \n"
+        "   sts  %[ms], r24        \n"
+        "   sts  %[ms] + 1, r25    \n"
+        "   sbi  %i[flags], %[wake]\n" // idle_wake()
+        "   pop  r25               \n"
+        "   pop  r24               \n"
+        "   out  __SREG__, r24     \n"
+        "   pop  r24               \n"
+        "   reti                   \n"
+        ::
+        [count] "n"(&TCNT1), [high] "i"(&clock_state.high_at_tick), [laps] "i"(&clock_state.laps),
+        [ms] "i"(&clock_state.ms), [flags] "n"(&GPIOR0), [wake] "n"(FLAG_WAKE));
+    // clang-format on
 }
 
 __attribute__((noinline)) uint32_t clock_cycles(void)

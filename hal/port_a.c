@@ -7,6 +7,20 @@
 #define PORT_A_IS_ALWAYS_RS485 0
 #endif
 #define IS_ALWAYS_RS485 PORT_A_IS_ALWAYS_RS485
+// One that calls port_a_start_sending() for every byte saves an interrupt a byte with this as 1.
+#ifndef PORT_A_SENDS_SINGLE_BYTES
+#define PORT_A_SENDS_SINGLE_BYTES 0
+#endif
+#define SENDS_SINGLE_BYTES PORT_A_SENDS_SINGLE_BYTES
+// One with no use for its own echo sleeps through it with this as 1.
+#ifndef PORT_A_IS_DEAF_WHILE_SENDING
+#define PORT_A_IS_DEAF_WHILE_SENDING 0
+#endif
+#define IS_DEAF_WHILE_SENDING PORT_A_IS_DEAF_WHILE_SENDING
+// One that never calls port_a_retune() saves a little with this as 0.
+#ifndef PORT_A_RETUNES
+#define PORT_A_RETUNES 1
+#endif
 
 #include "hal/usart.h"
 #ifdef PORT_A_SENDS_BREAKS
@@ -46,9 +60,10 @@ RARE_BRANCH(received)
 // The work is a rare branch, so that even saving its registers can be interrupted.
 ISR(USART0_RX_vect)
 {
-    taken_status = (STATUS & PORT_ERRORS) | next_status;
+    taken_status = (STATUS & PORT_ERRORS) | (PORT_A_RETUNES ? next_status : 0);
     taken_byte = DATA;
-    next_status = 0;
+    if (PORT_A_RETUNES)
+        next_status = 0;
     CONTROL &= (uint8_t)~_BV(RXCIE0);
     uint8_t held = nesting_begin();
     TAKE_RARE_BRANCH(received);

@@ -3,6 +3,8 @@
 #define PORT(name) port_b_##name
 #define TX_PIN PIN_DEV_TX
 #define IS_ALWAYS_RS485 0
+#define SENDS_SINGLE_BYTES 0
+#define IS_DEAF_WHILE_SENDING 0
 #include "hal/usart.h"
 
 #include "hal/usart_break.h"

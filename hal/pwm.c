@@ -1,6 +1,7 @@
 #include "hal/pwm.h"
 
 #include "hal/board.h"
+#include "proto/portable.h"
 
 #define PERIOD_CYCLES ((F_CPU + PWM_HZ / 2) / PWM_HZ)
 
@@ -45,7 +46,8 @@ void pwm_open(void)
     pin_make_output(PIN_PWM, PWM_INVERTED);
 }
 
-void pwm_dither(void)
+// It runs a thousand times a second, and the call would be a third of it.
+FREQUENT_WORK void pwm_dither(void)
 {
     if (IS_SLOW) {
         if (!(NUMBERED(TIFR, PWM_TIMER, ) & _BV(TOV0)))
@@ -56,8 +58,13 @@ void pwm_dither(void)
     uint8_t steps = total >> 8;
     owed_x256 = (uint8_t)total;
     // The compare unit's narrowest pulse is one step, so for none the pin is taken from it.
-    NUMBERED(OCR, PWM_TIMER, PWM_UNIT) = steps && !PWM_UNIT_IS_A ? steps - 1 : steps;
-    NUMBERED(TCCR, PWM_TIMER, A) = steps ? MODE_A | CONNECTED : MODE_A;
+    if (!steps) {
+        NUMBERED(OCR, PWM_TIMER, PWM_UNIT) = 0;
+        NUMBERED(TCCR, PWM_TIMER, A) = MODE_A;
+        return;
+    }
+    NUMBERED(OCR, PWM_TIMER, PWM_UNIT) = PWM_UNIT_IS_A ? steps : steps - 1;
+    NUMBERED(TCCR, PWM_TIMER, A) = MODE_A | CONNECTED;
 }
 
 __attribute__((noinline)) void pwm_set(uint16_t duty)

@@ -21,6 +21,23 @@ void rx_edges_start(void)
     PCICR = GROUP_ENABLE;
 }
 
+void rx_edges_pause(void)
+{
+    MASK = 0;
+}
+
+bool rx_edges_are_paused(void)
+{
+    return !MASK;
+}
+
+// The level is read last, so that no edge can fall between the two.
+void rx_edges_resume(void)
+{
+    MASK = PIN_RX.mask;
+    rx_edges_level = pin_read(PIN_RX);
+}
+
 RARE_BRANCH(edge_work)
 {
     rx_edge_work();

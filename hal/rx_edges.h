@@ -10,6 +10,11 @@ C_LINKAGE_BEGIN
 
 void rx_edges_start(void);
 
+// The edges in between are lost. Resume with interrupts off. Not with a tach in RXD's group.
+void rx_edges_pause(void);
+bool rx_edges_are_paused(void);
+void rx_edges_resume(void);
+
 // The image provides both. They run in interrupt context with interrupts on, never nested.
 // rx_edge() gets each edge, by clock_eighths(): other ISRs can make a stamp late, but never early.
 // It must be short and call nothing. For longer work it returns true, and rx_edge_work() runs.

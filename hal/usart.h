@@ -1,5 +1,5 @@
 // A port on a USART, all but its receive ISR. Included once for each, with USART_NUMBER,
-// PORT(name), TX_PIN and IS_ALWAYS_RS485 defined.
+// PORT(name), TX_PIN, IS_ALWAYS_RS485, SENDS_SINGLE_BYTES and IS_DEAF_WHILE_SENDING defined.
 
 #include "hal/atomic.h"
 #include "hal/idle.h"
@@ -74,12 +74,14 @@ bool PORT(is_sending)(void)
 ISR(NUMBERED(USART, USART_NUMBER, _UDRE_vect))
 {
     int16_t byte = PORT(next_byte)();
-    if (byte < 0) {
+    if (byte < 0 || SENDS_SINGLE_BYTES)
         CONTROL &= (uint8_t)~_BV(UDRIE0);
+    if (byte < 0)
         return;
-    }
     if (DRIVES_ENABLE)
         pin_write(LINE_DE, true);
+    if (IS_DEAF_WHILE_SENDING)
+        CONTROL &= (uint8_t)~_BV(RXEN0);
     DATA = (uint8_t)byte;
     // If the wire ran dry before this byte, that must not count as the end.
     STATUS = (STATUS & _BV(U2X0)) | _BV(TXC0);
@@ -90,6 +92,8 @@ ISR(NUMBERED(USART, USART_NUMBER, _TX_vect))
 {
     if (DRIVES_ENABLE)
         pin_write(LINE_DE, false);
+    if (IS_DEAF_WHILE_SENDING)
+        CONTROL |= _BV(RXEN0);
     shifting = false;
     idle_wake();
 }

@@ -2,30 +2,41 @@
 
 #include "firmware/parts.h"
 
-// Long division for a quotient of 16 bits, in half the rounds that the C library takes.
+// Long division for a quotient of 16 bits, in a third of the time that the C library takes.
+// The dividend's bits leave at the top, as the quotient's come in at the bottom.
 static uint16_t short_quotient(uint32_t dividend, uint16_t divisor)
 {
     uint16_t rest = dividend >> 16, bits = (uint16_t)dividend;
     if (rest >= divisor)
         return UINT16_MAX;
-    // The dividend's bits leave at the top, as the quotient's come in at the bottom.
-    for (uint8_t left = 16; left; left--) {
-        bool carries = rest & 0x8000;
-        rest <<= 1;
-        if (bits & 0x8000)
-            rest++;
-        bits <<= 1;
-        if (carries || rest >= divisor) {
-            rest -= divisor;
-            bits++;
-        }
-    }
+#ifdef __AVR__
+    uint8_t rounds = 16;
+    // clang-format off
+    __asm__("1: lsl  %A[bits]             \n" // C has no word for the carry.
+            "   rol  %B[bits]             \n"
+            "   rol  %A[rest]             \n"
+            "   rol  %B[rest]             \n"
+            "   brcs 2f                   \n"
+            "   cp   %A[rest], %A[divisor]\n"
+            "   cpc  %B[rest], %B[divisor]\n"
+            "   brlo 3f                   \n"
+            "2: sub  %A[rest], %A[divisor]\n"
+            "   sbc  %B[rest], %B[divisor]\n"
+            "   inc  %A[bits]             \n"
+            "3: dec  %[rounds]            \n"
+            "   brne 1b                   \n"
+            : [bits] "+&r"(bits), [rest] "+&r"(rest), [rounds] "+&r"(rounds)
+            : [divisor] "r"(divisor));
+    // clang-format on
+#else
+    bits = (uint16_t)(dividend / divisor);
+#endif
     return bits;
 }
 
 NEAR_THE_STEP uint16_t scale(uint16_t value, uint16_t times, uint16_t over)
 {
-    if (HAS_FAST_CODE) // it costs 30 bytes
+    if (HAS_FAST_CODE)
         return short_quotient((uint32_t)value * times, over);
     uint32_t result = (uint32_t)value * times / over;
     return result >> 16 ? UINT16_MAX : (uint16_t)result;

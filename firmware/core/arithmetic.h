@@ -29,6 +29,16 @@ static inline uint16_t larger(uint16_t a, uint16_t b)
     return a > b ? a : b;
 }
 
+// For a constant `over` of 2 or more: the chip multiplies six times as fast as it divides. With
+// both numbers under 32,768, a reciprocal of 16 bits gives the exact quotient.
+static inline __attribute__((always_inline)) uint16_t quotient_by_reciprocal(uint16_t dividend,
+                                                                             uint16_t over)
+{
+    uint8_t shift = (uint8_t)(__builtin_clz(1) - __builtin_clz(over - 1));
+    uint16_t reciprocal = (uint16_t)(((0x10000ul << shift) + over - 1) / over);
+    return (uint16_t)((uint32_t)dividend * reciprocal >> 16) >> shift;
+}
+
 enum part { QUARTER = 2, EIGHTH, SIXTEENTH, THIRTY_SECOND, SIXTY_FOURTH };
 
 // value * times / over, rounded down, and at most UINT16_MAX. `over` must not be 0.

@@ -92,10 +92,12 @@ OUT_OF_LINE static void tend_session(void)
         swan_master_begin(&swan_master, SWAN_RELEASE, 0, 0); // the host has gone away
 }
 
-void driver_chip_poll(void)
+bool driver_chip_poll(void)
 {
     if (fan.swan_command)
         fan.swan_status = SWAN_STATUS_BUSY;
-    if (fan.swan_command || command || driver_chip_has_wires())
-        tend_session();
+    if (!fan.swan_command && !command && !driver_chip_has_wires())
+        return false;
+    tend_session();
+    return true;
 }

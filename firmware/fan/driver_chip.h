@@ -6,6 +6,7 @@
 
 // With `was_linked`, a reset has cut a SWAN session short, and the chip is power-cycled.
 void driver_chip_start(bool was_linked);
-void driver_chip_poll(void);
+// True while there is a session to tend. Only a write to swan_command begins one after the start.
+bool driver_chip_poll(void);
 // True while the fan's wires are given over to SWAN.
 bool driver_chip_has_wires(void);

@@ -20,6 +20,8 @@ enum { FACTORY_PIN_STEPS = 2000 / STEP_MS };
 
 static struct core core;
 static bool stepped;
+// Most passes find no SWAN session and no save. Only a write can be in a hurry to begin one.
+static bool may_have_chores;
 
 // RAM keeps this through a reset, unless a bootloader has been at it: hence the check.
 static struct kept {
@@ -46,6 +48,12 @@ static void keep(void)
     kept.check = kept_check();
 }
 
+static void expect_chores(void)
+{
+    if (HAS_FAST_CODE)
+        may_have_chores = true;
+}
+
 void fan_set_bus(enum command_bus bus)
 {
     core.command.bus = bus;
@@ -67,6 +75,7 @@ void fan_start(void)
     sensors_start();
     tach_start();
     driver_chip_start(survived && kept.driver_linked);
+    expect_chores();
     keep();
 }
 
@@ -115,23 +124,36 @@ NEAR_THE_STEP static void step(void)
     keep();
 }
 
+ALWAYS_INLINE bool do_chores(void)
+{
+    bool is_in_session = driver_chip_poll();
+    bool is_saving = settings_poll() || (IS_A_UNIT && unit_poll());
+    if (is_saving)
+        idle_wake();
+    return is_in_session || is_saving;
+}
+
 void fan_poll(void)
 {
-    static uint8_t dithered_ms, stepped_ms;
-    tach_poll(fan.pulses_per_turn);
-    driver_chip_poll();
-    if (settings_poll() || (IS_A_UNIT && unit_poll()))
-        idle_wake();
-    if (clock_every(&dithered_ms, 1))
-        pwm_dither();
-    // Each is long, so they never share a pass.
-    stepped = !sensors_poll() && clock_every(&stepped_ms, STEP_MS);
-    if (!stepped)
+    static uint8_t ticked_ms, stepped_ms;
+    if (!HAS_FAST_CODE)
+        do_chores();
+    else if (may_have_chores)
+        may_have_chores = do_chores();
+    stepped = false;
+    if (!clock_every(&ticked_ms, 1))
         return;
+    pwm_dither();
+    tach_poll(fan.pulses_per_turn);
+    // Each is long, so they never share a pass.
+    if (sensors_poll() || !clock_every(&stepped_ms, STEP_MS))
+        return;
+    stepped = true;
     step();
     if (PIN_FACTORY.mask)
         watch_factory_pin();
     settings_pass_time();
+    expect_chores();
 }
 
 bool fan_status_is_new(void)
@@ -154,6 +176,7 @@ enum register_result register_write(uint16_t address, uint16_t value, bool commi
     if (result || !commit)
         return result;
 
+    expect_chores();
     if (HAS_FINE_HEALTH && index == REGISTER_INDEX(pulses_per_turn) && value != fan.pulses_per_turn)
         core_forget_speeds(&core);
     trial_hear_write(core.trial, index);

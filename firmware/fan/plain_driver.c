@@ -8,8 +8,9 @@ void driver_chip_start(bool was_linked)
     pin_make_output(LINE_DRV_POWER, true);
 }
 
-void driver_chip_poll(void)
+bool driver_chip_poll(void)
 {
+    return false;
 }
 
 bool driver_chip_has_wires(void)

@@ -107,9 +107,14 @@ static void take_part_of_message(const uint8_t *frame)
         end_diagnostic();
 }
 
+static inline bool is_sending_message(void)
+{
+    return HAS_WHOLE_LIN && transport.state == LIN_TRANSPORT_SENDING;
+}
+
 static bool is_next_frame_due(void)
 {
-    return HAS_WHOLE_LIN && transport.state == LIN_TRANSPORT_SENDING && !mailboxes[RESPONSE].full;
+    return is_sending_message() && !mailboxes[RESPONSE].full;
 }
 
 // Any other request, to any node, withdraws a reply that has not been fetched.
@@ -198,6 +203,6 @@ void lin_node_poll(void)
         fan_heard_master();
 #define HAS_COME(row) mailboxes[row].full ||
     if (LIN_TAKEN_FRAMES(HAS_COME) mailboxes[REQUEST].full || fan_status_is_new() ||
-        is_next_frame_due())
+        is_sending_message())
         tend();
 }

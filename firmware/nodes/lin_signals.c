@@ -2,6 +2,7 @@
 // of it is the few instructions that this signal needs.
 #include "firmware/nodes/lin_signals.h"
 
+#include "firmware/core/arithmetic.h"
 #include "firmware/fan/fan.h"
 #include "hal/pin.h"
 
@@ -19,6 +20,10 @@ static inline uint16_t all_ones(uint8_t width)
 // To the nearest whole number, in 16 bits if they will do for any `value` up to `most`.
 ALWAYS_INLINE uint32_t ratio(uint16_t value, uint16_t most, uint16_t times, uint16_t over)
 {
+    bool is_a_shift = (over & (over - 1)) == 0;
+    if (HAS_FAST_CODE && !is_a_shift && (uint32_t)most * times + over / 2 <= INT16_MAX &&
+        over <= INT16_MAX)
+        return quotient_by_reciprocal(value * times + over / 2, over);
     if ((uint32_t)most * times + over / 2 <= UINT16_MAX)
         return (uint16_t)(value * times + over / 2) / over;
     return ((uint32_t)value * times + over / 2) / over;

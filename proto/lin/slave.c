@@ -89,7 +89,7 @@ enum lin_event lin_slave_identifier(struct lin_slave *slave, uint8_t pid, bool d
     return LIN_NOTHING;
 }
 
-static enum lin_event finish(struct lin_slave *slave)
+RARE_WORK static enum lin_event finish(struct lin_slave *slave)
 {
     const FLASH struct lin_frame *frame = slave->frame;
     struct lin_mailbox *mailbox = slave->mailbox;

@@ -42,8 +42,8 @@ static bool is_long_enough(const uint8_t *request, uint16_t length)
 }
 
 // The CRC fits. Returns whether a request is now waiting to be served.
-static bool end_frame(struct modbus_tolerance *tolerance, struct modbus_slave *slave,
-                      const uint8_t *frame, uint16_t length)
+RARE_WORK static bool end_frame(struct modbus_tolerance *tolerance, struct modbus_slave *slave,
+                                const uint8_t *frame, uint16_t length)
 {
     uint8_t address = frame[MODBUS_AT_ADDRESS];
     if (length < SHORTEST_FRAME)

@@ -1,6 +1,7 @@
 // fan-lin's link layer, from the edges on the LIN wire.
 #include "parts/fan.h"
 #include "support/lin.h"
+#include "support/master.h"
 #include "support/shell.h"
 
 #define BOTH_BOARDS "nano/fan-lin", "m324pa/fan-lin"
@@ -153,9 +154,55 @@ TEST(a_break_or_a_break_and_sync_alone_leaves_the_next_frame_served)
 TEST(a_break_at_any_point_of_our_response_starts_a_new_frame)
 {
     boot();
-    for (double bits = 0; bits < 95; bits += 0.7) {
+    EACH(double, baud, 1000, 9600, 20000)
+        EACH(double, break_bits, 11, 13) {
+            board->lin_host->format.baud = baud;
+            board->lin_host->break_bits = break_bits;
+            for (double bits = 0; bits < 95; bits += baud < 9600 ? rounds(53, 7) / 10.0 : 0.7) {
+                lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
+                run(lin_bits(bits));
+                lin_fan_status();
+            }
+        }
+}
+
+// Its fall comes while we sleep through our own edges, so its length is worked out from the byte.
+TEST(a_low_of_9_bits_in_our_response_is_no_break)
+{
+    boot();
+    const struct trace *tx = probe("tx");
+    struct lin_host *host = board->lin_host;
+    set("ntc.celsius=87"); // which makes the fourth byte 0x7F
+    run(MS(1000));
+    assert_int_equal(lin_fan_status().celsius, 87);
+    for (double bit = 2; bit < 8; bit += 0.25) {
+        lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
+        struct character sent[4];
+        while (trace_characters(tx, host->header_end - lin_bits(1), 19200, sent, 4) < 4)
+            run(US(2));
+        run_until(sent[3].start + lin_bits(bit));
+        host->break_bits = 9;
+        assert_string_equal(lin_read_raw(FAN_STATUS_ID), "");
+        host->break_bits = 13;
+    }
+}
+
+TEST(a_header_at_another_rate_in_our_response_is_served_unless_its_break_is_over_too_soon)
+{
+    boot();
+    struct serial_format *format = &board->lin_host->format;
+    for (double bits = 0; bits < 95; bits += 3.1) {
+        format->baud = 19200;
         lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
         run(lin_bits(bits));
+        format->baud = 4800;
+        lin_fan_status();
+
+        lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
+        run(lin_bits(bits));
+        format->baud = 19200;
+        lin_read_raw(FAN_STATUS_ID);
+        run(MS(25));
         lin_fan_status();
     }
 }
@@ -238,11 +285,9 @@ TEST(stops_within_the_byte_when_another_node_sends_too)
     assert_false(lin_fan_status().response_error);
 }
 
-TEST(without_an_echo_it_sends_one_byte_reports_it_and_recovers)
+// The transceiver is held asleep, and the header goes straight to the chip.
+static void ask_without_an_echo(void)
 {
-    boot();
-    const struct trace *tx = probe("tx");
-    // The transceiver is held asleep, and the header goes straight to the chip.
     struct sender *on_bus = board->lin_host->sender;
     set("lin_en=0");
     expect_violation(0, "lin_en");
@@ -251,10 +296,29 @@ TEST(without_an_echo_it_sends_one_byte_reports_it_and_recovers)
     run(MS(20));
     board->lin_host->sender = on_bus;
     set("lin_en=z");
+}
 
+TEST(without_an_echo_it_sends_one_byte_reports_it_and_recovers)
+{
+    boot();
+    const struct trace *tx = probe("tx");
+    ask_without_an_echo();
     assert_string_equal(heard(tx, 0, NEVER, 19200), "00");
     assert_true(lin_fan_status().response_error);
     expect_served();
+}
+
+TEST(a_sleep_after_a_response_with_no_echo_still_ends_at_a_pulse)
+{
+    master_power_up(LIN, "nano");
+    master_put(R_LIN_IDLE_SLEEP, 1);
+    master_await_saved();
+    ask_without_an_echo();
+    run(MS(4500));
+    assert_true(lin_is_asleep());
+    sender_hold(board->lin_host->sender, false, US(250));
+    run(MS(100));
+    lin_fan_status();
 }
 
 TEST(recovers_from_a_wire_stuck_low)

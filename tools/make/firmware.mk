@@ -72,6 +72,8 @@ flags_bridge = $(SMALL) -fno-tree-sink -DCAPTURE_QUEUE_SIZE=32 \
                  -fira-region=all -fno-if-conversion -fno-ipa-sra, \
                  $(SMALL_SINCE_6) -fno-tree-forwprop \
                  $(if $(filter 30720,$(FLASH_ROOM)),-DHELP_HAS_SUMMARIES=0))
+QUICK := $(LEAN) -fno-ssa-phiopt -fno-tree-tail-merge -mcall-prologues -fno-partial-inlining \
+         -fno-if-conversion -DFAVOURS_SPEED=1
 # They cost speed, so a fan takes them only without WITH_FAST_CODE.
 SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority \
            -DCRC_IS_A_LOOP $(if $(IS_GCC_5),-fno-if-conversion -fira-region=all,$(SMALL_SINCE_6)) \
@@ -79,14 +81,17 @@ SQUEEZE := $(SMALL) -fno-tree-sink -fno-tree-tail-merge -fira-algorithm=priority
            $(if $(has_FEED_FORWARD),-fno-forward-propagate)
 
 # A fan's port B speaks only SWAN, in transfers no longer than its profile's.
-FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(LEAN) -fno-ssa-phiopt -fno-tree-tail-merge,$(SQUEEZE)) \
+FAN_WITH_DRIVER_FLAGS = $(if $(has_FAST_CODE),$(QUICK),$(SQUEEZE)) \
                         -include $(OUT)/profile_steps.h -DPORT_B_FORMAT=SWAN_PORT_FORMAT
 unit_flags = -DSHARES_A_BUS=1 -DIMAGE_WORDS='"$(call image_words,$1)"' -DIMAGE_CODE=$(call image_code,$1)
 flags_fan-lin = $(FAN_WITH_DRIVER_FLAGS) -DLIN_KNOWS_SHORT_SLEEP=0 -DPORTS_KNOW_RS485=0 \
                 -DLIN_HAS_DIAGNOSTICS=HAS_DIAGNOSTICS -DRX_EDGES_SERVE_TACH=$(TACH_SHARES_RX) \
                 -DLIN_BYTES_AFTER_ERROR=LIN_LAYOUT_BYTES_AFTER_ERROR -DCHECKS_PIDS=1 \
-                -DLIN_SLEEPS_ON_STUCK_BUS=HAS_WHOLE_LIN $(call unit_flags,fan-lin)
+                -DLIN_SLEEPS_ON_STUCK_BUS=HAS_WHOLE_LIN $(call unit_flags,fan-lin) \
+                -DPORT_A_SENDS_SINGLE_BYTES=1 \
+                -DLIN_SKIPS_OWN_EDGES='(HAS_FAST_CODE && !RX_EDGES_SERVE_TACH)'
 flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
+                   -DPORT_A_IS_DEAF_WHILE_SENDING=HAS_FAST_CODE -DPORT_A_RETUNES=0 \
                    -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS \
                    -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,fan-modbus) \
                    $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))

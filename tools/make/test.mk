@@ -31,8 +31,8 @@ board_of = $(firstword $(subst -, ,$1))
 
 .PHONY: test-programs
 test-programs: $(TESTS) $(SIM) $(TOOL) demo-image $(BOARDS:%=board-%) $(PROFILE_VARIANTS:%=variant-%) \
-               $(BUILD)/probes/probes.elf $(BUILD)/probes/sketch.elf framer-example \
-               small-profile one-more-setting pump-example given-serial
+               $(BUILD)/probes/probes.elf $(BUILD)/probes/scale.elf $(BUILD)/probes/sketch.elf \
+               framer-example small-profile one-more-setting pump-example given-serial
 
 small-profile: FORCE
 	+@$(call variant,variants/m168pa-example,fan-lin,BOARD=m168pa \
@@ -82,7 +82,10 @@ $(HOST)/sanitized/%.o: %.c $(HOST)/settings
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(HOST_FLAGS) -O1 $(SANITIZE) -MMD -MP -c $< -o $@
 
-UNIT_SOURCES := $(PROTO_SOURCES) $(CORE) firmware/fan/registers.c $(wildcard sim-tests/unit/bench/*.c)
+UNIT_SOURCES := $(PROTO_SOURCES) $(CORE) firmware/fan/registers.c firmware/fan/settings.c \
+                firmware/store.c $(wildcard sim-tests/unit/bench/*.c)
+
+$(HOST)/sanitized/firmware/fan/settings.o: private HOST_FLAGS += -DEEPROM_BYTES=1024
 
 $(HOST)/libunit.a: $(UNIT_SOURCES:%.c=$(HOST)/sanitized/%.o)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
@@ -96,7 +99,9 @@ PROBE_FLAGS := -mmcu=atmega328p -DF_CPU=16000000UL -Os
 
 $(BUILD)/probes/%.elf: sim-tests/probes/%.c sim-tests/probes/probes.h
 	@mkdir -p $(@D)
-	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 $(AVR_WARNINGS) -I. $< -o $@
+	$(Q)$(AVR_CC) $(PROBE_FLAGS) -std=gnu11 $(AVR_WARNINGS) -I. $(filter %.c,$^) -o $@
+
+$(BUILD)/probes/scale.elf: firmware/core/arithmetic.c firmware/core/arithmetic.h
 
 ARDUINO_FLAGS = $(PROBE_FLAGS) -flto -ffunction-sections -fdata-sections -w -DARDUINO=10807 \
                 -DDECIMAL_DIG=9 -I$(ARDUINO)/cores/arduino -I$(ARDUINO)/variants/eightanaloginputs

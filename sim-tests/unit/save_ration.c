@@ -1,0 +1,67 @@
+// The ration of saves over hours, which the simulator is too slow for. The EEPROM is an array.
+#include <string.h>
+
+#include "firmware/core/arithmetic.h"
+#include "firmware/fan/registers.h"
+#include "firmware/fan/settings.h"
+#include "hal/eeprom.h"
+#include "support/test.h"
+
+static uint8_t eeprom[1024];
+
+bool eeprom_is_busy(void)
+{
+    return false;
+}
+
+uint8_t eeprom_get(uint16_t address)
+{
+    return eeprom[address];
+}
+
+void eeprom_put(uint16_t address, uint8_t byte)
+{
+    eeprom[address] = byte;
+}
+
+static void pass_minutes(uint32_t minutes)
+{
+    for (uint32_t step = 0; step < minutes * 60000 / STEP_MS; step++) {
+        settings_pass_time();
+        while (settings_poll()) {
+        }
+    }
+}
+
+// Changes one setting until a save is held back.
+static uint16_t count_saves(void)
+{
+    for (uint16_t saves = 0;; saves++) {
+        settings_change(REGISTER_INDEX(ramp_up), fan.ramp_up + 1);
+        while (settings_poll()) {
+        }
+        if (fan.saving)
+            return saves;
+        assert_true(saves < 1000);
+    }
+}
+
+// The figures are those of docs/settings.md.
+TEST(the_ration_is_120_saves_however_long_the_fan_has_idled_and_then_one_in_70_minutes)
+{
+    memset(eeprom, 0xFF, sizeof eeprom);
+    settings_load();
+    pass_minutes(24 * 60);
+    assert_int_equal(count_saves(), 1 + 120); // a setting's first change is free
+    assert_int_equal(fan.causes, CAUSE_SAVE_HELD_BACK);
+
+    pass_minutes(34);
+    assert_true(fan.saving && fan.causes == CAUSE_SAVE_HELD_BACK);
+    pass_minutes(36);
+    assert_true(!fan.saving && fan.causes == 0);
+
+    pass_minutes(10 * 70);
+    assert_int_equal(count_saves(), 10);
+    pass_minutes(200 * 70);
+    assert_int_equal(count_saves(), 120);
+}
