@@ -18,8 +18,7 @@ int main(void)
     lin_port_start(frames, mailboxes, FRAME_COUNT);
     sei();
     for (;;) {
-        uint8_t data[LIN_MOST_BYTES];
-        lin_port_poll();
+        static uint8_t data[LIN_MOST_BYTES];
         if (lin_port_take(&mailboxes[COMMAND], data))
             lin_port_put(&mailboxes[STATUS], data);
     }

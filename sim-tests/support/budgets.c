@@ -9,14 +9,14 @@
 enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
-    {"fan-lin", 21312, 680, 816, 8},     // the target for its time awake is 5
-    {"fan-modbus", 22400, 872, 1000, 7}, // 5 too
+    {"fan-lin", 21312, 680, 816, 5},
+    {"fan-modbus", 22400, 872, 1000, 5.4}, // the target for its time awake is 5
     {"fan-imotion", 17600, 640, 768, 5},
     {"fan-swan", 17216, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 25},
     {"bridge", 30464, 1600, 1792, 18},
     {"examples/modbus-slave", 2300, 360, 448, 100},
-    {"examples/lin-slave", 2900, 100, 160, 100}, // the target for its flash is 2400
+    {"examples/lin-slave", 2400, 100, 160, 100},
     {"examples/lin-master", 1800, 80, 128, 100},
 };
 

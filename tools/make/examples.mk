@@ -2,6 +2,8 @@
 
 EXAMPLES := lin-slave lin-master modbus-slave
 sources_lin-slave := $(LIN_SLAVE) hal/clock.c hal/idle.c proto/carry_sum.c
+flags_lin-slave := -DLIN_KNOWS_SHORT_SLEEP=0 -DLIN_HAS_DIAGNOSTICS=0 -DPORTS_KNOW_RS485=0 \
+                   -DPORT_A_SENDS_SINGLE_BYTES=1
 sources_lin-master := proto/lin/master.c proto/carry_sum.c hal/port_a.c hal/clock.c
 flags_lin-master := -DPORT_A_SENDS_BREAKS
 sources_framer := proto/imotion/framer.c hal/port_a.c hal/clock.c
