@@ -43,6 +43,9 @@ text scratch_path(text name)
     static char paths[KEPT][256];
     static size_t next;
     char *path = paths[next++ % KEPT];
+    if (next == 1) // what an earlier run left must not change this one
+        assert_int_equal(system(format("rm -rf build/scratch/%s", program_invocation_short_name)),
+                         0);
     mkdir("build/scratch", 0777);
     mkdir(format("build/scratch/%s", program_invocation_short_name), 0777);
     snprintf(path, sizeof paths[0], "build/scratch/%s/%s", program_invocation_short_name, name);
