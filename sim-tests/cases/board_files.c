@@ -273,3 +273,16 @@ TEST(every_awk_reads_a_board_and_packs_the_bridges_text_alike)
     }
     shell_ok("diff -r %s %s", scratch_path("awk"), scratch_path("original-awk"));
 }
+
+TEST(pwm_on_a_timers_unit_a_counts_up_or_both_ways_to_make_its_rate)
+{
+    EACH(double, hz, 7812, 31373) {
+        text lines = format(CHIP "PIN_PWM PIN(D, 6); PWM_HZ %.0f; WITH_FAST_CODE 0", hz);
+        master_use(LIN, build_for_board("unit-a", lines, "fan-lin"));
+        master_command(MODE_DUTY, 4000);
+        master_poll(2);
+        const struct trace *pwm = probe("pwm");
+        expect_near(sent_duty(), 40, 0.5);
+        expect_near(pwm->count / 2 / 0.064, hz, hz / 100);
+    }
+}

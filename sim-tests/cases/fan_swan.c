@@ -257,6 +257,10 @@ TEST(a_value_out_of_range_or_read_only_reads_back_unchanged)
     write_hex(2 * R_RPM, "34 12");
     assert_string_equal(read_hex(2 * R_PULSES_PER_TURN, 2), "02 00");
     assert_string_equal(read_hex(2 * R_RPM, 2), "00 00");
+    EACH(uint16_t, meaningless_here, R_CLEAR_FAULTS, R_SWAN_COMMAND) {
+        write_hex(2 * meaningless_here, "01 00");
+        assert_string_equal(read_hex(2 * meaningless_here, 2), "00 00");
+    }
 }
 
 TEST(a_parity_error_gets_silence_and_the_next_frame_is_served)
@@ -290,6 +294,16 @@ TEST(power_on_standby_allows_9_percent_of_a_field_before_r_w)
             expect_after_pause("40", 11 * percent / 100, "80 05 10 C1", percent < 9);
             run(MS(10));
             assert_string_equal(read_hex(0x1005, 1), "00");
+        }
+}
+
+TEST(a_later_frame_may_have_no_more_than_jitter_before_r_w)
+{
+    EACH(double, baud, 9600, 115200)
+        EACH(double, bits, 0.2, 0.8) {
+            start_at(baud);
+            assert_string_equal(read_hex(0x1005, 1), "00");
+            expect_after_pause("40", bits, "80 05 10 C1", bits < 0.5);
         }
 }
 

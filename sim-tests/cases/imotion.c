@@ -83,6 +83,12 @@ TEST(finds_the_frame_again_after_a_stray_or_lost_byte)
     }
 }
 
+TEST(a_bad_frame_gets_one_error_however_many_flags_are_in_it)
+{
+    put_on_bench("nano/fan-imotion", 115200);
+    assert_int_equal(hex(request("A5 A5 A5 A5 A5 A5 A5 00 00 00 00 00 00 00 00 00")).count, 7);
+}
+
 TEST(replies_within_100_us_and_loses_no_request)
 {
     put_on_bench("nano/fan-imotion", 115200);

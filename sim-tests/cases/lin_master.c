@@ -88,6 +88,25 @@ TEST(slots_jitter_by_under_20_us_while_the_console_is_busy_and_sigrok_agrees)
     }
 }
 
+TEST(a_slot_replaces_the_one_with_its_id_and_each_counts_its_frames)
+{
+    boot_with_fans("nano/bridge", 1);
+    EACH(text, slot, "20 send 0x2a 00 00 00 00", "10 read 0x33", "10 send 0x2a dc 05 01 00")
+        expect_ok("lin slot %s", slot);
+    const struct trace *tx = probe("dev_tx");
+    expect_ok("lin schedule start");
+    run(MS(200));
+    expect_ok("lin schedule stop");
+    run(MS(20));
+    text sent = strdupa(heard(tx, 0, NEVER, 19200));
+    size_t commands = count_of(sent, "55 6A DC 05"), reads = count_of(sent, "55 73");
+    expect_between(commands, 10, 12);
+    assert_string_equal(ask("lin schedule"),
+                        format("10 ms send 0x2a: dc 05 01 00 (%zu good, 0 bad)\n"
+                               "10 ms read 0x33:  (0 good, %zu bad)\nok\n",
+                               commands, reads));
+}
+
 TEST(a_slot_too_short_for_its_frame_is_refused)
 {
     boot_with_fans("nano/bridge", 0);
@@ -252,6 +271,16 @@ TEST(listen_finds_each_rate_and_names_what_was_cut_off)
             "3c 00 ff ff ff ff ff ff ff 00 classic\n32 header only\nbreak and sync only\n"
             "break only\n33 bad parity\n6a dc 05 bad checksum, or cut off\nok\n> ");
     }
+}
+
+TEST(listen_ends_a_frame_at_its_ninth_byte)
+{
+    start_listening("nano/bridge");
+    struct lin_host *host = board->lin_host;
+    lin_host_frame(host, 0x3C, hex("00 FF FF FF FF FF FF FF").data, 8);
+    sender_bytes(host->sender, &host->format, hex("11 22 33 44").data, 4);
+    run_until(sender_done_at(host->sender));
+    expect_contains(stop_listening(), " 3c 00 ff ff ff ff ff ff ff 00 classic\nok\n");
 }
 
 TEST(listen_says_how_many_frames_it_dropped)

@@ -1,4 +1,6 @@
 // The bridge's diagnostic requests, to nodes that are slow, or refuse, or have a lot to say.
+#include <math.h>
+
 #include "parts/lin_host.h"
 #include "support/console.h"
 #include "support/shell.h"
@@ -128,6 +130,18 @@ TEST(a_save_fails_if_the_node_is_gone_before_it_can_have_saved)
     const struct trace *lin = probe("lin");
     expect_error("lin save 2", "no response");
     expect_contains(heard(lin, 0, NEVER, 19200), "7D 02 01 F6");
+}
+
+TEST(a_node_that_cannot_say_when_it_has_saved_is_given_0_4_s)
+{
+    boot("nano/bridge");
+    slave.script = (script){{{0, "05 01 F6 FF FF FF FF FF"}}};
+    const struct trace *lin = probe("lin");
+    ask("lin save 5");
+    double longest_ms = 0;
+    for (size_t edge = 1; edge < lin->count; edge++)
+        longest_ms = fmax(longest_ms, IN_US(lin->edges[edge] - lin->edges[edge - 1]) / 1000);
+    expect_between(longest_ms, 400, 430);
 }
 
 TEST(a_long_reply_must_come_in_order)

@@ -43,7 +43,9 @@ TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
 
 TEST(a_count_must_be_exact)
 {
-    expect_contains(run_selftest(""), "2 right       2                 ok");
+    text output = run_selftest("");
+    assert_int_equal(count_of(output, " 2 right       2                 ok"), 1);
+    assert_int_equal(count_of(output, " 8 right       8                 ok"), 6);
 }
 
 TEST(a_missing_jumper_is_named_and_the_rest_still_runs)

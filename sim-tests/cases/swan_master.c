@@ -198,6 +198,20 @@ TEST(a_failed_expect_writes_nothing_and_the_fan_still_runs)
     expect_fan_runs(FAULT_DRIVER);
 }
 
+TEST(profile_error_names_the_step_that_failed_and_its_error)
+{
+    boot("variants/nano-steps/fan-lin");
+    set("tsl=1");
+    driver->registers[0x0010] = 0xA5;
+    while (!driver->blocks_written)
+        run(MS(10));
+    run(MS(100)); // into the third step, a wait
+    set("swan.fault=read-only");
+    set("swan.fault_count=100");
+    run(SECONDS(1.5));
+    assert_string_equal(lin_diagnose("01 03 22 00 11 FF FF FF"), "01 05 62 00 11 04 08 FF");
+}
+
 #define DRIVER_FAULTS "deaf", "mute", "cut", "checksum", "framing", "read-only"
 
 TEST(two_failures_are_retried)

@@ -1,4 +1,6 @@
 // Single rules of docs/fan.md, each on one plain fan, on the host.
+#include <string.h>
+
 #include "firmware/core/arithmetic.h"
 #include "unit/bench/core_bench.h"
 
@@ -37,4 +39,22 @@ TEST(a_leap_of_the_reading_is_given_a_moment_before_the_fan_is_started_again)
     bench.fan.rpm = bench.fan.wind_rpm = 2800;
     for (uint16_t ms = 0; ms < 300; ms++, bench_run_ms(1))
         assert_int_equal(bench.table.state, STATE_RUNNING);
+}
+
+TEST(known_speeds_that_fall_or_are_missing_are_not_followed)
+{
+    enum { WHOLE, FALLING, MISSING };
+    EACH(uint8_t, speeds, WHOLE, FALLING, MISSING) {
+        bench_power_up();
+        bench_know_the_fan();
+        if (speeds == FALLING)
+            bench.table.known_rpm[1] = bench.table.known_rpm[2] + 1;
+        if (speeds == MISSING)
+            memset(bench.table.known_rpm, 0, sizeof bench.table.known_rpm);
+        bench_command(MODE_RPM, 1500);
+        bench_run_ms(10000);
+        assert_int_equal(bench.core.rotor.loop.way,
+                         speeds == WHOLE ? LOOP_FEEDS_FORWARD : LOOP_LEARNS);
+        expect_near(bench.fan.rpm, 1500, 15);
+    }
 }

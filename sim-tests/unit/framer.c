@@ -125,3 +125,13 @@ TEST(without_flags_any_byte_begins_a_frame_and_none_is_added)
     assert_true(receive("05 06", 120) && framer_slip(&framer) && receive("07", 120));
     expect_bytes(framer.frame, 2, "06 07");
 }
+
+TEST(a_slip_keeps_what_follows_the_next_flag_and_else_nothing)
+{
+    set_up(false, 0, 0);
+    assert_true(receive("A5 01 A5", 100) && framer_slip(&framer));
+    assert_true(receive("02 03", 100));
+    expect_bytes(framer.frame, 3, "A5 02 03");
+    assert_false(framer_slip(&framer));
+    assert_false(receive("04 05", 100));
+}

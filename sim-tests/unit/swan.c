@@ -137,3 +137,12 @@ TEST(a_fan_that_never_stops_coasts_down_with_the_power_off)
     assert_int_equal(await_action(), SWAN_DO_ACTIVATE);
     assert_int_equal((uint16_t)(inputs.now_ms - start_ms), 60000);
 }
+
+TEST(a_master_that_is_set_up_again_has_let_go_of_the_wires)
+{
+    begin(SWAN_SEND, 0x1005, "B9");
+    exchange(true, "");
+    assert_true(swan_master_has_wires(&master));
+    swan_master_init(&master);
+    assert_false(swan_master_has_wires(&master));
+}
