@@ -1,7 +1,6 @@
 #include "hal/pwm.h"
 
 #include "hal/board.h"
-#include "proto/portable.h"
 
 #define PERIOD_CYCLES ((F_CPU + PWM_HZ / 2) / PWM_HZ)
 
@@ -47,7 +46,13 @@ void pwm_open(void)
 }
 
 // It runs a thousand times a second, and the call would be a third of it.
-FREQUENT_WORK void pwm_dither(void)
+#if defined(FAVOURS_SPEED) && FAVOURS_SPEED
+#define INLINED_FOR_SPEED inline __attribute__((always_inline))
+#else
+#define INLINED_FOR_SPEED
+#endif
+
+INLINED_FOR_SPEED void pwm_dither(void)
 {
     if (IS_SLOW) {
         if (!(NUMBERED(TIFR, PWM_TIMER, ) & _BV(TOV0)))

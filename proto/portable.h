@@ -38,15 +38,12 @@
 // Where the compiler would rather copy a function, and the copies cost flash.
 #define OUT_OF_LINE __attribute__((noinline))
 
-// An ISR saves the registers of all that is inlined in it, every time, so its rare work is best out
-// of line, and short work that is frequent is best inlined. Both cost flash, so a build asks for
-// them by defining FAVOURS_SPEED as 1.
+// An ISR saves the registers of all that is inlined in it, every time. Keeping its rare work out of
+// line costs flash, so a build asks for that by defining FAVOURS_SPEED as 1.
 #if defined(FAVOURS_SPEED) && FAVOURS_SPEED
 #define RARE_WORK OUT_OF_LINE
-#define FREQUENT_WORK inline __attribute__((always_inline))
 #else
 #define RARE_WORK
-#define FREQUENT_WORK
 #endif
 
 #define LENGTH_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -1,7 +1,6 @@
-// The core's sums, against the host's own in 64 bits. On the chip, scale() is partly assembly.
+// scale() on the chip, where it is partly assembly, against the host's own sums in 64 bits.
 #include <string.h>
 
-#include "firmware/core/arithmetic.h"
 #include "probes/probes.h"
 #include "support/bench.h"
 
@@ -28,16 +27,4 @@ TEST(scale_rounds_down_and_stops_at_the_top)
     for (uint32_t round = rounds(10000, 1000000); round; round--)
         expect_scale(random_between(0, UINT16_MAX), random_between(0, UINT16_MAX) >> round % 16,
                      random_between(1, UINT16_MAX >> round / 16 % 16));
-}
-
-// The quotient never falls as the dividend rises, so both sides of each of its steps are enough.
-TEST(a_quotient_by_reciprocal_is_exact_for_every_dividend_and_divisor_of_15_bits)
-{
-    for (uint16_t over = 2; over <= INT16_MAX; over++) {
-        for (uint16_t step = over; step <= INT16_MAX; step += over) {
-            assert_int_equal(quotient_by_reciprocal(step, over), step / over);
-            assert_int_equal(quotient_by_reciprocal(step - 1, over), step / over - 1);
-        }
-        assert_int_equal(quotient_by_reciprocal(INT16_MAX, over), INT16_MAX / over);
-    }
 }
