@@ -45,6 +45,14 @@ static bool is_contending(void)
     return MODBUS_SERVES_SCAN && modbus_slave.state == MODBUS_CONTENDING;
 }
 
+// While the alarm is set the loop does not look at the time, so each byte moves the alarm on.
+static inline void postpone_alarm(void)
+{
+    if (modbus_slave.serve_ticks >= ALARM_MOST_CYCLES ||
+        !alarm_at((uint16_t)modbus_slave.last_byte_at + (uint16_t)modbus_slave.serve_ticks))
+        alarm_cancel();
+}
+
 void port_a_received(uint8_t byte, uint8_t status)
 {
     bool damaged = status & PORT_ERRORS;
@@ -58,6 +66,8 @@ void port_a_received(uint8_t byte, uint8_t status)
             modbus_scan_begin_if_asked(now);
         idle_wake();
     }
+    if (FAVOURS_SPEED && modbus_slave.state == MODBUS_RECEIVING)
+        postpone_alarm();
 }
 
 int16_t port_a_next_byte(void)
@@ -113,7 +123,7 @@ inline __attribute__((always_inline)) bool modbus_port_poll(void)
     // Nothing but the loop ends the sending.
     if (modbus_slave.state == MODBUS_SENDING && !port_a_is_sending())
         modbus_slave.state = MODBUS_IDLE;
-    return is_waiting() && end_wait_if_due();
+    return is_waiting() && !(FAVOURS_SPEED && alarm_is_set()) && end_wait_if_due();
 }
 
 void modbus_port_reply(void)

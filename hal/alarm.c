@@ -22,6 +22,18 @@ bool alarm_at(uint16_t cycles)
     return true;
 }
 
+void alarm_cancel(void)
+{
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+        TIMSK1 &= (uint8_t)~_BV(OCIE1B);
+    }
+}
+
+bool alarm_is_set(void)
+{
+    return TIMSK1 & _BV(OCIE1B);
+}
+
 ISR(TIMER1_COMPB_vect)
 {
     TIMSK1 &= (uint8_t)~_BV(OCIE1B);

@@ -7,6 +7,9 @@
 
 // avr-libc's routine is three times as quick as the loop, and twice as long.
 #if defined(__AVR__) && defined(__FLASH) && !defined(CRC_IS_A_LOOP)
+#ifdef CRC_IS_INLINE // an ISR that calls it must save every register that a call may use
+static inline __attribute__((always_inline)) uint16_t _crc16_update(uint16_t crc, uint8_t byte);
+#endif
 #include <util/crc16.h>
 #define crc_modbus _crc16_update
 #else

@@ -40,7 +40,10 @@
 
 // An ISR saves the registers of all that is inlined in it, every time. Keeping its rare work out of
 // line costs flash, so a build asks for that by defining FAVOURS_SPEED as 1.
-#if defined(FAVOURS_SPEED) && FAVOURS_SPEED
+#ifndef FAVOURS_SPEED
+#define FAVOURS_SPEED 0
+#endif
+#if FAVOURS_SPEED
 #define RARE_WORK OUT_OF_LINE
 #else
 #define RARE_WORK

@@ -3,35 +3,34 @@
 #include "firmware/parts.h"
 
 // Long division for a quotient of 16 bits, in a third of the time that the C library takes.
-// The dividend's bits leave at the top, as the quotient's come in at the bottom.
-static uint16_t short_quotient(uint32_t dividend, uint16_t divisor)
+// The high half of `bits` is the remainder, and the quotient comes in at the bottom of the low one.
+static uint16_t short_quotient(uint32_t bits, uint16_t divisor)
 {
-    uint16_t rest = dividend >> 16, bits = (uint16_t)dividend;
-    if (rest >= divisor)
+    if ((uint16_t)(bits >> 16) >= divisor)
         return UINT16_MAX;
 #ifdef __AVR__
     uint8_t rounds = 16;
     // clang-format off
     __asm__("1: lsl  %A[bits]             \n" // C has no word for the carry.
             "   rol  %B[bits]             \n"
-            "   rol  %A[rest]             \n"
-            "   rol  %B[rest]             \n"
+            "   rol  %C[bits]             \n"
+            "   rol  %D[bits]             \n"
             "   brcs 2f                   \n"
-            "   cp   %A[rest], %A[divisor]\n"
-            "   cpc  %B[rest], %B[divisor]\n"
+            "   cp   %C[bits], %A[divisor]\n"
+            "   cpc  %D[bits], %B[divisor]\n"
             "   brlo 3f                   \n"
-            "2: sub  %A[rest], %A[divisor]\n"
-            "   sbc  %B[rest], %B[divisor]\n"
+            "2: sub  %C[bits], %A[divisor]\n"
+            "   sbc  %D[bits], %B[divisor]\n"
             "   inc  %A[bits]             \n"
             "3: dec  %[rounds]            \n"
             "   brne 1b                   \n"
-            : [bits] "+&r"(bits), [rest] "+&r"(rest), [rounds] "+&r"(rounds)
+            : [bits] "+&r"(bits), [rounds] "+&r"(rounds)
             : [divisor] "r"(divisor));
     // clang-format on
 #else
-    bits = (uint16_t)(dividend / divisor);
+    bits /= divisor;
 #endif
-    return bits;
+    return (uint16_t)bits;
 }
 
 NEAR_THE_STEP uint16_t scale(uint16_t value, uint16_t times, uint16_t over)

@@ -190,17 +190,17 @@ TEST(a_low_of_9_bits_in_our_response_is_no_break)
 TEST(a_header_at_another_rate_in_our_response_is_served_unless_its_break_is_over_too_soon)
 {
     boot();
-    struct serial_format *format = &board->lin_host->format;
+    struct serial_format *line = &board->lin_host->format;
     for (double bits = 0; bits < 95; bits += 3.1) {
-        format->baud = 19200;
+        line->baud = 19200;
         lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
         run(lin_bits(bits));
-        format->baud = 4800;
+        line->baud = 4800;
         lin_fan_status();
 
         lin_send_raw(lin_host_pid(FAN_STATUS_ID), "");
         run(lin_bits(bits));
-        format->baud = 19200;
+        line->baud = 19200;
         lin_read_raw(FAN_STATUS_ID);
         run(MS(25));
         lin_fan_status();

@@ -134,6 +134,20 @@ TEST(a_request_may_follow_a_neighbours_reply_or_a_broadcast_closely)
     }
 }
 
+// The wait for the next byte is still running when the last one makes the frame whole.
+TEST(a_broadcast_is_acted_on_without_waiting_for_the_silence_after_it)
+{
+    EACH(rate, line, {4, 19200}, {7, 115200}) {
+        boot_at(line, 129);
+        for (uint8_t target = 1; target <= 20; target++) {
+            run(US(random_between(0, 1000)));
+            modbus_queue(with_crc(format("00 06 00 65 00 %02X", target)));
+            pause_ms(0.7);
+            assert_int_equal(get(R_TARGET), target);
+        }
+    }
+}
+
 static bool is_served_when_split(uint8_t after, double ms)
 {
     text request = ours(READ);

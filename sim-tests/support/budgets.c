@@ -10,7 +10,7 @@ enum { RAM_START = 0x100 };
 
 static const struct budget budgets[] = {
     {"fan-lin", 21312, 680, 816, 5},
-    {"fan-modbus", 22400, 872, 1000, 5.4}, // the target for its time awake is 5
+    {"fan-modbus", 22400, 872, 1000, 5},
     {"fan-imotion", 17600, 640, 768, 5},
     {"fan-swan", 17216, 1184, 1360, 5},
     {"stepper-lin", 11264, 384, 544, 25},

@@ -94,7 +94,8 @@ flags_fan-modbus = $(FAN_WITH_DRIVER_FLAGS) -DPORT_A_IS_ALWAYS_RS485=1 \
                    -DPORT_A_IS_DEAF_WHILE_SENDING=HAS_FAST_CODE -DPORT_A_RETUNES=0 \
                    -DMODBUS_IS_TOLERANT=HAS_TOLERANT_MODBUS \
                    -DMODBUS_SERVES_SCAN=HAS_MODBUS_SCAN $(call unit_flags,fan-modbus) \
-                   $(if $(has_FAST_CODE),,$(if $(has_FINE_HEALTH),-fno-inline-small-functions))
+                   $(if $(has_FAST_CODE),-DCRC_IS_INLINE, \
+                     $(if $(has_FINE_HEALTH),-fno-inline-small-functions))
 flags_stepper-lin := $(LEAN) -fno-tree-sink -fno-gcse -fno-tree-tail-merge -fno-tree-pre \
                      -fira-algorithm=priority -fno-inline-small-functions -fno-tree-reassoc \
                      -fno-if-conversion -DLIN_NOTES_BAD_SYNC=1
