@@ -38,6 +38,16 @@ enum { TIMES_FRAMES = LIN_KNOWS_SHORT_SLEEP };
 #define LIN_SKIPS_OWN_EDGES 0
 #endif
 
+#if LIN_SKIPS_OWN_EDGES && RX_EDGES_SERVE_TACH
+#error "LIN_SKIPS_OWN_EDGES would skip the tach's edges too, since it is in RXD's group"
+#endif
+#if defined(PORT_A_RETUNES) && !PORT_A_RETUNES
+#error "a LIN slave follows the master's rate: leave out PORT_A_RETUNES=0"
+#endif
+#if defined(PORT_A_IS_DEAF_WHILE_SENDING) && PORT_A_IS_DEAF_WHILE_SENDING
+#error "a LIN slave reads back what it sends: leave out PORT_A_IS_DEAF_WHILE_SENDING"
+#endif
+
 struct lin_slave lin_slave;
 
 static struct lin_sync sync;
@@ -76,6 +86,12 @@ void rx_edge_work(void)
     if (cycles < SHORTEST_BIT_CYCLES || cycles > LONGEST_BIT_CYCLES)
         return;
     port_a_retune(cycles);
+    // An abandoned header's identifier has come in since this edge, and paused the next one.
+    if (LIN_SKIPS_OWN_EDGES && rx_edges_are_paused()) {
+        ATOMIC_BLOCK(ATOMIC_FORCEON) {
+            rx_edges_resume();
+        }
+    }
     if (pin_read(PIN_RX))
         port_a_resume();
     if (LIN_NOTES_BAD_SYNC) {
@@ -87,6 +103,15 @@ void rx_edge_work(void)
     bit_cycles = cycles;
 }
 
+// Only a byte ends the pause, and only an edge turns the receiver on, so one of them must listen.
+static inline void skip_own_edges(void)
+{
+    ATOMIC_BLOCK(ATOMIC_FORCEON) {
+        if (port_a_is_listening())
+            rx_edges_pause();
+    }
+}
+
 RARE_WORK static void take_identifier(uint8_t pid, bool damaged)
 {
     // The USART reports a byte just after the middle of its stop bit.
@@ -96,7 +121,7 @@ RARE_WORK static void take_identifier(uint8_t pid, bool damaged)
     if (event == LIN_RESPOND && !alarm_at((uint16_t)header_end))
         port_a_start_sending();
     if (LIN_SKIPS_OWN_EDGES && event == LIN_RESPOND)
-        rx_edges_pause();
+        skip_own_edges();
     last_pid = pid;
     heard_header = true;
     if (TIMES_FRAMES)

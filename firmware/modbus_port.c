@@ -10,6 +10,13 @@
 #define MODBUS_IS_TOLERANT 0
 #endif
 
+#if defined(PORT_A_SENDS_SINGLE_BYTES) && PORT_A_SENDS_SINGLE_BYTES
+#error "a Modbus slave sends whole frames: leave out PORT_A_SENDS_SINGLE_BYTES"
+#endif
+#if defined(PORTS_KNOW_RS485) && !PORTS_KNOW_RS485 && !defined(PORT_A_IS_ALWAYS_RS485)
+#error "a Modbus slave drives RS-485: leave out PORTS_KNOW_RS485=0"
+#endif
+
 enum { LONG_WORK_CYCLES = 8000 };
 
 struct modbus_slave modbus_slave;

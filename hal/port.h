@@ -78,6 +78,7 @@ void port_a_hold(bool held);
 void port_a_retune(uint16_t bit_cycles);
 // Starts it again, if it is stopped. The wire must be high.
 void port_a_resume(void);
+bool port_a_is_listening(void); // false between those two
 
 // Provided by the image. Runs with interrupts off, so it must be a few lines with no calls.
 int16_t port_a_next_byte(void);

@@ -52,6 +52,11 @@ INLINED_AT_LINK void port_a_resume(void)
     }
 }
 
+bool port_a_is_listening(void)
+{
+    return CONTROL & _BV(RXEN0);
+}
+
 RARE_BRANCH(received)
 {
     port_a_received(taken_byte, taken_status);

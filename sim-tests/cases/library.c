@@ -1,4 +1,6 @@
 // proto/ and hal/ in other people's builds: Arduino's, C++, and a command line of their own.
+#include <string.h>
+
 #include "support/lin.h"
 #include "support/modbus.h"
 #include "support/shell.h"
@@ -73,6 +75,23 @@ TEST(the_examples_build_from_their_released_lists_with_any_flags)
     compile("framer", FRAMER, "-Os");
 }
 
+TEST(a_definition_that_would_break_the_bus_is_refused_by_name)
+{
+    typedef struct {
+        text file, definition;
+    } row;
+    EACH(row, wrong, {"lin", "PORT_A_RETUNES=0"}, {"lin", "PORT_A_IS_DEAF_WHILE_SENDING=1"},
+         {"lin", "LIN_SKIPS_OWN_EDGES=1 -DRX_EDGES_SERVE_TACH=1"},
+         {"modbus", "PORT_A_SENDS_SINGLE_BYTES=1"}, {"modbus", "PORTS_KNOW_RS485=0"}) {
+        struct outcome outcome = shell("avr-gcc " NANO "-std=gnu11 -Os -fsyntax-only -D%s "
+                                       "firmware/%s_port.c",
+                                       wrong.definition, wrong.file);
+        assert_true(outcome.status && strstr(outcome.output, "#error"));
+        expect_contains(outcome.output,
+                        format("%.*s", (int32_t)strcspn(wrong.definition, "="), wrong.definition));
+    }
+}
+
 TEST(every_header_compiles_as_c_plus_plus_and_names_c_functions)
 {
     // The two that are left out are the bodies of C files.
@@ -83,7 +102,7 @@ TEST(every_header_compiles_as_c_plus_plus_and_names_c_functions)
              scratch_path("all.cpp"));
     shell_ok("avr-g++ " NANO "-std=gnu++11 -Os -fsyntax-only " HERE "/all.cpp");
     // A header with a function's declaration, and no line that gives it C's linkage.
-    assert_string_equal(shell("grep -lE '^[a-z].*[a-z]\\(.*\\);$' $(cut -d'\"' -f2 " HERE
+    assert_string_equal(shell("grep -lP '^(?!static)[a-z].*[a-z]\\(.*\\);$' $(cut -d'\"' -f2 " HERE
                               "/all.cpp) | "
                               "xargs grep -L '^C_LINKAGE_BEGIN'")
                             .output,

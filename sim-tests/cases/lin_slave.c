@@ -207,6 +207,27 @@ TEST(a_header_at_another_rate_in_our_response_is_served_unless_its_break_is_over
     }
 }
 
+// The old header's identifier ends, and asks for a response, just as the new sync field does.
+TEST(a_slow_header_that_is_abandoned_for_a_fast_one_does_not_leave_us_deaf)
+{
+    boot();
+    struct lin_host *host = board->lin_host;
+    uint8_t pid = lin_host_pid(FAN_STATUS_ID);
+    EACH(double, baud, 2400, 1000)
+        for (double early_us = -100; early_us < 100; early_us++) {
+            host->format.baud = baud;
+            lin_host_break_and_sync(host);
+            lin_flush();
+            sender_bytes(host->sender, &host->format, &pid, 1);
+            run(US(9.55e6 / baud - 22e6 / 19200 - early_us));
+            sender_abort(host->sender);
+            host->format.baud = 19200;
+            lin_read_raw(FAN_STATUS_ID);
+            run(MS(120)); // a slow response may be under way
+            lin_fan_status();
+        }
+}
+
 TEST(a_partial_or_damaged_command_sets_response_error_once_and_is_not_obeyed)
 {
     boot();
