@@ -13,6 +13,7 @@ static volatile uint16_t next_stage __attribute__((section(".noinit")));
 static void run_first_checks(void)
 {
     report_words(WORDS("\nfanwire " VERSION_TEXT " self-test\n"));
+    report_heading();
     check_lin_break();
     if (check_jumper()) {
         check_capture();

@@ -79,6 +79,14 @@ static void move_to(uint8_t wanted)
     while (column < wanted);
 }
 
+void report_heading(void)
+{
+    move_to(FIGURE_COLUMN);
+    report_words(WORDS("Measured"));
+    move_to(LIMITS_COLUMN);
+    report_words(WORDS("Must be\n"));
+}
+
 bool report_figure(struct figure figure, words unit)
 {
     bool passes = figure.measured >= figure.least && figure.measured <= figure.most;

@@ -23,6 +23,7 @@ void report_open(bool forget);
 void report_byte(uint8_t byte);
 void report_words(words text);
 void report_number(uint32_t number, uint8_t decimals);
+void report_heading(void);
 // Ends the line with the figure, its limits and the verdict, which it returns.
 bool report_figure(struct figure figure, words unit);
 void report_total(void);

@@ -28,6 +28,7 @@ TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
     char *rest = strdupa(run_selftest(""));
     uint8_t count = 0;
     expect_contains(rest, "may show as junk");
+    expect_contains(rest, format("\n%*sMeasured      Must be\n", FIGURE, ""));
     for (const char *line; (line = strsep(&rest, "\n"));) {
         if (strlen(line) < VERDICT)
             continue;

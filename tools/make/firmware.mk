@@ -127,7 +127,7 @@ FIRMWARE_HEADERS := $(shell find firmware hal proto -name '*.h' -o -name '*.def'
 
 # The self-test names a Nano's pins, and its limits are for 16 MHz.
 SELFTEST := $(if $(filter nano-16000000,$(BOARD_NAME)-$(CLOCK_HZ)),selftest)
-unfit_selftest := $(if $(SELFTEST),,it is for BOARD=nano at 16 MHz)
+unfit_selftest := $(if $(SELFTEST),,it is for a Nano or an Uno at 16 MHz. Leave out BOARD and F_CPU)
 
 # Here an image that is too big is left out, and the rest go on. Asked for by name, it is an error.
 firmware: $(OUT)/board_parts.h $(patsubst %,$(OUT)/%.tried,$(IMAGES) $(SELFTEST)) ## the images alone; needs only the AVR toolchain
