@@ -102,12 +102,46 @@ TEST(the_relocations_that_it_needs_do_not_spoil_the_line_numbers)
                     "hal/steps.c:");
 }
 
-TEST(recursion_has_no_bound)
+TEST(an_isr_may_call_a_pointer_that_the_loop_has_left_it)
 {
-    text elf = build("APART void again(void) { USE(1); if (PINB) again(); THEN; }"
-                     "int main(void) { again(); }",
+    text elf = build("APART void big(void) { USE(700); THEN; } void (*volatile kept)(void);"
+                     "ISR(INT0_vect) { kept(); } int main(void) { kept = big; for (;;) PORTB++; }",
                      "-mmcu=atmega328p");
+    assert_int_equal(stack_bound(elf), frames_of("main|__vector_1|big"));
+}
+
+TEST(a_write_to_sreg_can_turn_interrupts_on_too)
+{
+    text elf = build("ISR(INT0_vect) { USE(300); THEN; }"
+                     "ISR(INT1_vect) { USE(100); SREG |= 0x80; THEN; }"
+                     "int main(void) { for (;;) PORTB++; }",
+                     "-mmcu=atmega328p");
+    assert_int_equal(stack_bound(elf), frames_of("main|__vector_[12]"));
+}
+
+static void expect_refusal(text elf, text reason)
+{
     struct outcome outcome = shell("tools/stack-bound.sh %s", elf);
-    expect_contains(outcome.output, "again can call itself");
+    expect_contains(outcome.output, reason);
     assert_int_not_equal(outcome.status, 0);
+}
+
+TEST(recursion_and_room_of_any_size_have_no_bound)
+{
+    expect_refusal(build("APART void again(void) { USE(1); if (PINB) again(); THEN; }"
+                         "int main(void) { again(); }",
+                         "-mmcu=atmega328p"),
+                   "again can call itself");
+    EACH(text, room, "USE(PINB)", "volatile char *room = __builtin_alloca(PINB * 3)")
+        expect_refusal(
+            build(format("APART void any(void) { %s; THEN; } int main(void) { any(); }", room),
+                  "-mmcu=atmega328p"),
+            "any has an array of variable length, or calls alloca");
+}
+
+TEST(a_call_through_a_pointer_needs_the_relocations)
+{
+    text elf = build(programs[1].source, "-mmcu=atmega328p");
+    shell_ok("avr-gcc -mmcu=atmega328p %s -o %s", scratch_path("made.o"), elf);
+    expect_refusal(elf, "not linked with --emit-relocs");
 }

@@ -5,6 +5,11 @@ function larger(a, b) {
     return a > b ? a : b
 }
 
+function refuse(reason) {
+    print reason ", so the stack has no bound" >"/dev/stderr"
+    exit 1
+}
+
 function deepen(f, bytes, through) {
     if (bytes <= deepest[f])
         return
@@ -24,12 +29,20 @@ function follow_pointers(f, owner,    i, to) {
     }
 }
 
+# An ISR that calls a pointer which it has not taken itself may have been left it by anyone.
+function follow_every_pointer(isr,    owner) {
+    for (owner = 0; calls_given_pointer[isr] && owner <= functions; owner++)
+        follow_pointers(isr, owner)
+}
+
 # Works out deepest[f], and at_icall[f] if a call through a pointer lies beneath it. Returns f.
 function walk(f,    i, to, below) {
-    if (state[f] == "open") {
-        print name[f] " can call itself, so its stack has no bound" >"/dev/stderr"
-        exit 1
-    }
+    if (state[f] == "open")
+        refuse(name[f] " can call itself")
+    if (has_open_frame[f])
+        refuse(name[f] " has an array of variable length, or calls alloca")
+    if (has_icall[f] && !has_relocations)
+        refuse(name[f] " calls through a pointer, and the file was not linked with --emit-relocs")
     # A restart sets the stack pointer afresh.
     if (state[f] || start[f] == 0 || start[f] == address_of["__init"])
         return f
@@ -37,14 +50,18 @@ function walk(f,    i, to, below) {
     deepest[f] = frame[f] += inner_calls[f] * return_bytes
     if (has_icall[f])
         at_icall[f] = frame[f] + return_bytes
+    calls_given_pointer[f] = has_icall[f]
     for (i = 1; i <= edge_count[f]; i++) {
         to = walk(function_at(target[f, i]))
         below = frame[f] + is_call[f, i] * return_bytes
         deepen(f, below + deepest[to], to)
         has_sei[f] += has_sei[to]
+        calls_given_pointer[f] += calls_given_pointer[to]
         if (to in at_icall)
             at_icall[f] = larger((f in at_icall) ? at_icall[f] : 0, below + at_icall[to])
     }
+    if (taken_count[f])
+        calls_given_pointer[f] = 0
     follow_pointers(f, f)
     state[f] = "done"
     return f
@@ -64,6 +81,7 @@ function all_interrupts(    i, isr, sum, bytes, top, top_bytes, is_counted) {
         isr = walk(function_at(target[1, i]))
         if (is_counted[isr]++ || start[isr] == address_of["__bad_interrupt"])
             continue
+        follow_every_pointer(isr)
         if (has_sei[isr])
             sum += report(isr, return_bytes + deepest[isr], "nesting ISR")
         bytes = return_bytes + (has_sei[isr] ? frame[isr] : deepest[isr])
@@ -76,10 +94,8 @@ function all_interrupts(    i, isr, sum, bytes, top, top_bytes, is_counted) {
 }
 
 END {
-    if (!("main" in address_of)) {
-        print "no code was found, so the stack has no bound" >"/dev/stderr"
-        exit 1
-    }
+    if (!("main" in address_of))
+        refuse("no code was found")
     return_bytes = has_long_returns ? 3 : 2
     bound = all_interrupts()
     main = walk(function_at(address_of["main"]))

@@ -5,10 +5,12 @@
 #   taken[f, i]     an address of code that it loads; for f = 0, one that a table holds
 #   has_icall[f]    it calls through a pointer
 #   has_sei[f]      it turns interrupts on
+#   has_open_frame[f]   it sets aside a number of bytes that only a register knows
 
 BEGIN {
     SPL = 61
     SPH = 62
+    SREG = 63
 }
 
 function add_edge(address, calls,    i) {
@@ -39,6 +41,8 @@ function read_label(address, label) {
     name[functions] = label
     function_end = address + size_at[address]
     runs_on = ends_in_longjmp = 0
+    split("", has_top_bit)
+    split("", is_difference)
 }
 
 # A pair of registers is set to the stack pointer, and then the room for locals or for a call's
@@ -93,6 +97,12 @@ function is_tail_call() {
     return name[functions] !~ /^__(tablejump|prologue_saves)/ && !ends_in_longjmp
 }
 
+# What matters about a register if it is next written to SREG or to the stack pointer.
+function note_contents(op, register, source) {
+    has_top_bit[register] = op ~ /^(ori|ldi)$/ && hex(source) >= 128
+    is_difference[register] = op == "sub" || (op ~ /^mov/ && is_difference[source])
+}
+
 function read_instruction(op, operands, comment,    operand) {
     split(operands, operand, /, */)
     read_frame(op, operand[1], hex(operand[2]))
@@ -100,14 +110,18 @@ function read_instruction(op, operands, comment,    operand) {
         frame[functions]++
     else if (op == "ldi")
         loaded[operand[1]] = hex(operand[2])
-    else if (op == "sei")
+    else if (op == "sei" || (op == "out" && hex(operand[1]) == SREG && has_top_bit[operand[2]]))
         has_sei[functions] = 1
+    else if (op == "out" && hex(operand[1]) == SPL && is_difference[operand[2]])
+        has_open_frame[functions] = 1
     else if (op == "out" && hex(operand[1]) == SPL)
         ends_in_longjmp = operand[2] != "r28"
     else if (op ~ /^e?icall$/ || (op ~ /^e?ijmp$/ && is_tail_call()))
         has_icall[functions] = 1
     else if (op ~ /^(r?call|r?jmp|br[a-df-z][a-z]|breq)$/)
         read_transfer(op, comment)
+    if (op ~ /^(ori|ldi|andi|sub|in|lds?|ldd|movw?|pop)$/)
+        note_contents(op, operand[1], operand[2])
     runs_on = op !~ /^(reti?|r?call|(r|e?i)?jmp)$/ || was_skip
     was_skip = op ~ /^(cpse|sb[ir][cs])$/
 }
@@ -138,6 +152,9 @@ function read_relocation(at, kind, value,    part, address, owner) {
 /^ *[0-9a-f]+:\t.*\t/ {
     split($0, field, /\t/)
     read_instruction(field[3], field[4], field[5])
+}
+/^RELOCATION RECORDS/ {
+    has_relocations = 1
 }
 $2 ~ /^R_AVR_(16_PM|LO8_LDI_(GS|PM))$/ {
     read_relocation(hex($1), $2, $3)
