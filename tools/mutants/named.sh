@@ -67,7 +67,7 @@ mutant "a checksum that drops its carry" proto/carry_sum.h \
     demo/fan-lin swan_master sigrok_finds_the_notes_example_and_its_read_back \
     'no "40 C1 05 10 C1 B9 2C 81' $example
 mutant "an RS-485 driver enable that drops in the last byte" hal/usart.h \
-    's/if (byte < 0) {/& pin_write(LINE_DE, false);/' \
+    's/if (byte < 0)$/if (byte < 0) pin_write(LINE_DE, false); &/' \
     nano/fan-modbus modbus_slave with_no_delay_the_reply_follows_t3_5_and_de_frames_it "modbus.c"
 mutant "a LIN slave that ignores the checksum" proto/lin/slave.c \
     's/if (slave->sum != CARRY_SUM_GOOD)/if (false)/' \
