@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "parts/fan.h"
+#include "parts/lin_host.h"
 #include "parts/stepper.h"
 #include "support/console.h"
 #include "support/shell.h"
@@ -215,4 +216,42 @@ TEST(the_frame_that_wakes_the_nodes_is_one_that_table_28_has)
     const struct trace *lin = probe("lin");
     expect_done("amis flags 0x70");
     expect_contains(format("%.40s", heard(lin, 0, NEVER, 19200)), "3C 80 91 00 A8 A1 86 1A 6A");
+}
+
+TEST(a_step_mode_must_be_one_of_the_four_and_a_frame_id_may_be_0)
+{
+    boot(1);
+    expect_error("amis param 0x70 7 3 7 2 3 5", "2, 4, 8 or 16");
+    expect_ok("amis assign 0x70 3 0");
+    expect_contains(ask("lin read 0 classic"), "70 ");
+}
+
+TEST(constant_makes_the_whole_move_at_the_least_speed)
+{
+    boot(1);
+    expect_ok("amis param 0x70 7 3 7 2 15 16 constant");
+    expect_done("amis move 0x70 16000");
+    int32_t before = node(1)->stepper->position;
+    run(SECONDS(1));
+    expect_near((node(1)->stepper->position - before) / 16.0, 15, 1);
+}
+
+static void spoil_first_reply(void *context, struct serial_byte byte)
+{
+    bool *is_spoilt = context;
+    if (byte.value != 0x7D || *is_spoilt)
+        return;
+    *is_spoilt = true;
+    struct lin_host *wire = board->lin_host;
+    sender_hold(wire->sender, true, serial_bits(&wire->format, 35));
+    sender_hold(wire->sender, false, serial_bits(&wire->format, 9));
+}
+
+TEST(a_status_whose_first_half_is_spoilt_is_not_shown)
+{
+    static bool is_spoilt;
+    boot(1);
+    receiver_new(board->lin, &board->lin_host->format, spoil_first_reply, &is_spoilt);
+    text answer = ask("amis status 0x70");
+    assert_true(is_spoilt && strncmp(answer, "error: ", 7) == 0);
 }

@@ -129,7 +129,7 @@ TEST(a_wrong_line_names_what_is_wrong_and_the_next_one_works)
           "5 # a dash",
           "character 6 is not ASCII"},
          {"lin send 1 01 02 03 04 05 06 07 08 09", "8 at most"}, {"lin read 0x40", "from 0 to 63"},
-         {"modbus read 1 0", "start with modbus open"}) {
+         {"lin id 0", "from 1 to 127"}, {"modbus read 1 0", "start with modbus open"}) {
         expect_error(wrong.line, wrong.cause);
         assert_string_equal(ask("version"), VERSION_ANSWER);
     }
@@ -143,6 +143,13 @@ TEST(an_over_long_line_is_refused_but_a_long_comment_is_not)
     expect_error(format("version%s", repeated(" ", 793)), "too long: 799 characters at most");
     assert_string_equal(ask("version%s", repeated(" ", 792)), VERSION_ANSWER);
     assert_string_equal(ask("version #%s", repeated("x", 1500)), VERSION_ANSWER);
+}
+
+TEST(a_terminals_own_xoff_and_xon_are_no_part_of_a_line)
+{
+    boot();
+    type("ver\x13si\x11on\r");
+    expect_contains(screen(), VERSION_ANSWER);
 }
 
 TEST(a_pasted_script_is_paced_by_xoff_and_nothing_is_lost)

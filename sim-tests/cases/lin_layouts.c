@@ -38,6 +38,19 @@ TEST(the_pump_example_holds_the_speed_in_its_own_frames_and_0_stops_it)
     assert_true(board->fan->rpm < 1 && master_get(R_CAUSES) == 0);
 }
 
+TEST(a_signal_may_lie_across_three_bytes)
+{
+    master_use(LIN, build_for_board("across",
+                                    FAN "LIN_FRAMES(f) f(In, 1, 3, master) f(Out, 2, 3, slave);"
+                                        "LIN_SIGNALS(s) s(Target, In, 7, 12, target, 1, 0) "
+                                        "s(Back, Out, 6, 12, target, 1, 0)",
+                                    "fan-lin"));
+    lin_send(1, "80 57 05"); // 0xAAF from bit 7
+    run(MS(100));
+    assert_int_equal(master_get(R_TARGET), 0xAAF);
+    assert_string_equal(lin_read(2), "FF AB FE");
+}
+
 TEST(the_ldfs_first_value_for_a_setting_is_its_default)
 {
     text ldf = scratch_path("safe/fan-lin.ldf");

@@ -273,6 +273,34 @@ TEST(listen_finds_each_rate_and_names_what_was_cut_off)
     }
 }
 
+TEST(listen_shows_the_last_two_breaks_before_a_silence)
+{
+    EACH(uint8_t, breaks, 1, 2, 5) {
+        start_listening("nano/bridge");
+        struct lin_host *host = board->lin_host;
+        lin_host_header(host, 0x32);
+        for (uint8_t left = breaks; left; left--) {
+            sender_hold(host->sender, false, serial_bits(&host->format, 13));
+            sender_hold(host->sender, true, serial_bits(&host->format, 3));
+        }
+        run_until(sender_done_at(host->sender));
+        assert_int_equal(count_of(stop_listening(), "break only"), breaks < 2 ? breaks : 2);
+    }
+}
+
+TEST(listen_leaves_the_bus_open_or_closed_as_it_was)
+{
+    console_power_up("nano/bridge");
+    EACH(bool, is_open, false, true) {
+        if (is_open)
+            expect_ok("lin open 19200");
+        type("lin listen\r");
+        run(MS(50));
+        stop_listening();
+        expect_contains(ask("lin send 1 01"), is_open ? "ok\n" : "start with lin open");
+    }
+}
+
 TEST(listen_ends_a_frame_at_its_ninth_byte)
 {
     start_listening("nano/bridge");

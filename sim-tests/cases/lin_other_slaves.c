@@ -57,6 +57,8 @@ TEST(a_scan_waits_50_ms_and_any_other_request_500)
     boot("nano/bridge");
     slave.script = (script){{{50, IDENTITY}}};
     assert_string_equal(ask("lin scan 4 6"), IN_WORDS "1 found\nok\n");
+    slave.script = (script){{{90, IDENTITY}}};
+    assert_string_equal(ask("lin scan 5 5"), "0 found\nok\n");
     EACH(double, ms, 200, 500) {
         slave.script = (script){{{ms, IDENTITY}}};
         assert_string_equal(ask("lin id 5"), IN_WORDS "ok\n");
@@ -177,6 +179,7 @@ TEST(long_and_functional_requests_reach_a_fan)
     expect_ok("lin open 19200");
     assert_string_equal(ask("lin diag 1 2e 00 c9 01 f4 07 d0 00 64 00 03 00 05"),
                         "01 03 6e 00 c9 ff ff ff\nok\n");
+    expect_ok("lin diag 126 2e 00 ce 00 07");
     expect_ok("lin set 0x7e 206 6");
     EACH(text, command, "id 126", "get 126 0", "nad 126 9", "save 126",
          "diag 126 2e 00 64 00 01 05 dc")

@@ -160,6 +160,31 @@ TEST(its_modbus_frames_are_the_manuals)
     assert_string_equal(modbus_raw("81 41 00 00 00"), "");
 }
 
+TEST(its_lin_frames_are_the_manuals)
+{
+    unit_power_up("nano", "lin");
+    uint16_t code = unit_get(R_IMAGE_CODE);
+    unit_enter_loader();
+    assert_string_equal(ask("lin diag 1 %s", with_crc("BA 00")),
+                        format("01 04 fa 00 %02x %02x ff ff\nok\n", code >> 8, code & 0xFF));
+    expect_error("lin diag 1 ba 00 00 00", "no response");
+    const struct trace *lin = probe("lin");
+    expect_error("lin id 1", "the node refuses");
+    expect_contains(heard(lin, 0, NEVER, 19200), "7D 01 03 7F B2 21 FF FF FF");
+}
+
+// The loader sets only what it uses, and an image counts on the values that a reset leaves.
+TEST(an_image_leaves_no_timer_set_up_behind_it)
+{
+    enum { TCCR0A = 0x44, TCCR1A = 0x80, TCCR2A = 0xB0, TIMSK0 = 0x6E, TIMSK1, TIMSK2 };
+    unit_power_up("nano", "modbus");
+    command_fan(MODE_DUTY, 4000);
+    run(MS(500));
+    unit_enter_loader();
+    EACH(uint8_t, address, TCCR0A, TCCR1A, TCCR2A, TIMSK0, TIMSK1, TIMSK2)
+        assert_int_equal(board->chip->avr->data[address], 0);
+}
+
 TEST(a_wrong_image_is_refused_with_nothing_erased_and_the_old_one_runs_again)
 {
     EACH(text, bus, LOADER_BUSES) {
@@ -285,4 +310,22 @@ TEST(avrdude_can_read_the_signature_and_the_flash_but_not_the_eeprom)
     assert_string_equal(ask_as_avrdude(adapter, tx, "74 00 80 46 20"),
                         format("14 %s 10", hex_text(board->chip->image->flash + 0x480, 128)));
     assert_string_equal(ask_as_avrdude(adapter, tx, "74 00 80 45 20"), "");
+}
+
+TEST(avrdude_is_told_that_a_page_of_the_loader_was_not_written)
+{
+    unit_power_up("nano", "modbus");
+    struct sender *adapter = sender_new(net("rx"), "a USB adapter");
+    const struct trace *tx = probe("tx");
+    uint8_t *page = board->chip->avr->flash + 0x7800, before[128];
+    memcpy(before, page, sizeof before);
+    chip_press_reset(board->chip);
+    run(MS(5));
+    assert_string_equal(ask_as_avrdude(adapter, tx, "30 20"), "14 10");
+    assert_string_equal(ask_as_avrdude(adapter, tx, "55 00 3C 20"), "14 10");
+    sim_time from = rig->now;
+    ask_as_avrdude(adapter, tx, format("64 00 80 46 %s 20", hex_text((uint8_t[128]){0}, 128)));
+    run(MS(30));
+    assert_string_equal(heard(tx, from, NEVER, 57600), "14 11");
+    assert_memory_equal(before, page, sizeof before);
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/host_line.h"
+#include "support/shell.h"
 #include "tools/fanwire/wall.h"
 
 #define FAN "build/nano/fan-modbus.elf"
@@ -142,6 +143,17 @@ TEST(it_gives_way_to_a_lower_word_and_comes_next)
         assert_null(strstr(heard(wire, modbus.request_end, rig->now, 9600), "FD"));
         assert_string_equal(scan_reply(GO_ON), found(0x1EB37, 129));
     }
+}
+
+TEST(a_request_that_comes_before_the_contest_ends_it_and_is_served)
+{
+    modbus_power_up("variants/serial/fan-modbus");
+    const struct trace *wire = probe("rs485");
+    modbus_queue(START_SCAN);
+    sender_hold(modbus.sender, true, serial_bits(&modbus.format, 20));
+    assert_int_equal(get(R_MODBUS_ADDRESS), 129);
+    run(MS(100));
+    assert_int_equal(count_of(heard(wire, 0, NEVER, 9600), "FD 46"), 1);
 }
 
 TEST(it_is_reached_by_its_number_and_takes_its_address_at_register_128)

@@ -95,6 +95,13 @@ TEST(a_glitch_after_a_short_request_does_not_cost_it_its_exception)
 }
 
 // One frame in 256 has a CRC that ends in 0x00, and so looks whole a byte too soon.
+TEST(nor_an_echo_of_any_number_of_words_its_reply)
+{
+    boot_at((rate){2, 9600}, 129);
+    EACH(text, echo, "08 00 00 12 34", "08 00 00 12 34 56 78", "08 00 00 12 34 56 78 9A BC")
+        assert_string_equal(modbus_raw(format("%s FF", ours(echo))), ours(echo));
+}
+
 TEST(a_request_that_ends_as_a_glitch_does_is_served_on_time)
 {
     boot_at((rate){2, 9600}, 129);

@@ -152,6 +152,15 @@ TEST(the_diagnostic_counters_count)
                             format("08 00 %s", reply));
 }
 
+TEST(longwells_refusals_count_as_exceptions)
+{
+    boot();
+    modbus_ask("08 00 0A 00 00");
+    expect_longwell(with_crc("81 06 D1 0A 00 00"), "81 06 02 A3 89");
+    expect_longwell("81 06 D1 8B 02 BC DF CD", "81 06 00 22 48");
+    assert_string_equal(modbus_ask("08 00 0D 00 00"), "08 00 0D 00 01");
+}
+
 TEST(a_frame_may_have_256_bytes_and_no_more)
 {
     boot();

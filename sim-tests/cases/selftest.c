@@ -42,6 +42,13 @@ TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
     assert_int_equal(count, 24);
 }
 
+TEST(the_lin_header_is_held_to_the_masters_limits)
+{
+    text output = run_selftest("");
+    expect_contains(output, " 13.00 to 13.50 ");
+    expect_contains(output, " 1.00 to 1.50 ");
+}
+
 TEST(a_count_must_be_exact)
 {
     text output = run_selftest("");

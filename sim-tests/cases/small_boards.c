@@ -29,6 +29,21 @@ TEST(each_holds_a_speed_and_misses_nothing_that_its_board_lacks)
     }
 }
 
+TEST(m88pa_says_when_a_fan_will_not_start_and_rests_it)
+{
+    EACH(small_fan, fan, M88PA) {
+        master_power_up(fan.bus, fan.board);
+        set("fan.blocked=1");
+        master_command(MODE_RPM, 1500);
+        double patience_s = master_get(R_START_MS) / 1000.0;
+        master_poll(patience_s - 0.3);
+        assert_int_equal(master_get(R_CAUSES), 0);
+        master_poll(1.2);
+        assert_int_equal(master_get(R_CAUSES), WILL_NOT_START);
+        assert_int_equal(master_get(R_DUTY), 0);
+    }
+}
+
 TEST(each_reports_a_blocked_rotor_and_starts_it_again)
 {
     EACH(small_fan, fan, SMALL_FANS) {

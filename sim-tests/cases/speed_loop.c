@@ -133,6 +133,18 @@ TEST(the_reading_is_within_a_thousandth_or_1_rpm_with_tach_noise)
     }
 }
 
+TEST(the_reading_is_0_within_a_second_of_the_last_turn)
+{
+    boot_fan("linear", 0.05, 3000);
+    set("fan.wind_rpm=600");
+    command_fan(MODE_DUTY, 0);
+    run(SECONDS(2));
+    expect_near(get(R_RPM), 600, 5);
+    set("fan.blocked=1");
+    run(SECONDS(1));
+    assert_int_equal(get(R_RPM), 0);
+}
+
 // A bus's interrupts hold the tach's off, and the capture register is overwritten meanwhile.
 TEST(a_busy_bus_does_not_turn_spikes_into_pulses)
 {

@@ -1,7 +1,7 @@
 // What stepper-lin says of itself, against what it and its driver do.
 #include "support/amis.h"
 
-#define SLOW_TO_SETTLE "77 41 88 00" // and a step mode; Tstab is 0.15 s
+#define SLOW_TO_SETTLE "77 41 88 00" // and a step mode; Vmin is 6 full steps a second
 enum { HALF = 0x00, QUARTER = 0x04, SIXTEENTH = 0x0C };
 
 static void boot(uint8_t mode)
@@ -38,6 +38,25 @@ TEST(once_the_status_says_stopped_it_takes_reset_position)
         amis_send(ID_GENERAL_2, "86 F0");
         assert_int_equal(amis_position(), 0);
     }
+}
+
+TEST(it_says_stopped_a_full_step_at_vmin_after_its_last_step)
+{
+    boot(SIXTEENTH);
+    amis_move(16);
+    sim_time asked_at;
+    do
+        asked_at = rig->now;
+    while (full_status().data[5] >> 5 && rig->now < SECONDS(5));
+    assert_int_equal(board->stepper->position, 16);
+    double poll_ms = IN_MS(rig->now - asked_at);
+    expect_between(IN_MS(rig->now - net("step")->changed_at), 1000 / 6.0, 1000 / 6.0 + 2 * poll_ms);
+}
+
+TEST(the_drivers_fault_output_needs_no_resistor)
+{
+    boot(SIXTEENTH);
+    assert_true(board->stepper->fault->drives[WEAK_PULL_UP]);
 }
 
 TEST(frames_for_other_nodes_end_a_loss_of_the_bus)

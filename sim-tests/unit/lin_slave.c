@@ -7,7 +7,7 @@
 #include "support/test.h"
 
 static const struct lin_frame frames[] = {
-    {0x0A, 3, LIN_PUBLISH, 0},
+    {0x0A, 3, LIN_PUBLISH, 0x10},
     {0x3C, 8, LIN_SUBSCRIBE, 0},
     {0x3D, 2, LIN_PUBLISH_ONCE, 0},
 };
@@ -68,6 +68,18 @@ TEST(a_message_posted_while_the_last_goes_out_is_not_lost)
     for (int16_t byte; (byte = lin_slave_next_byte(&slave)) != NO_BYTE;)
         lin_slave_byte(&slave, (uint8_t)byte, false);
     assert_string_equal(response_to(0x7D), "03 04 F8");
+}
+
+TEST(response_error_goes_out_once_in_the_last_byte)
+{
+    start();
+    fill(0, "01 02 03");
+    slave.classic = true;
+    lin_slave_identifier(&slave, 0x3C, false);
+    for (uint8_t left = 9; left; left--)
+        lin_slave_byte(&slave, 0x11, false); // the last is the wrong checksum
+    assert_string_equal(response_to(0xCA), "01 02 13 E9");
+    assert_string_equal(response_to(0xCA), "01 02 03 F9");
 }
 
 TEST(no_echo_and_a_wrong_echo_are_named_apart)
