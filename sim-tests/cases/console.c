@@ -145,9 +145,14 @@ TEST(an_over_long_line_is_refused_but_a_long_comment_is_not)
     assert_string_equal(ask("version #%s", repeated("x", 1500)), VERSION_ANSWER);
 }
 
-TEST(a_terminals_own_xoff_and_xon_are_no_part_of_a_line)
+TEST(a_terminals_own_xoff_and_xon_are_not_taken_for_keys)
 {
     boot();
+    type("lin listen\r");
+    screen();
+    type("\x13\x11");
+    run(MS(50));
+    assert_string_equal(screen(), "");
     type("ver\x13si\x11on\r");
     expect_contains(screen(), VERSION_ANSWER);
 }

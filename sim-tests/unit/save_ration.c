@@ -1,28 +1,11 @@
-// The ration of saves over hours, which the simulator is too slow for. The EEPROM is an array.
+// The ration of saves over hours, which the simulator is too slow for.
 #include <string.h>
 
 #include "firmware/core/arithmetic.h"
 #include "firmware/fan/registers.h"
 #include "firmware/fan/settings.h"
-#include "hal/eeprom.h"
 #include "support/test.h"
-
-static uint8_t eeprom[1024];
-
-bool eeprom_is_busy(void)
-{
-    return false;
-}
-
-uint8_t eeprom_get(uint16_t address)
-{
-    return eeprom[address];
-}
-
-void eeprom_put(uint16_t address, uint8_t byte)
-{
-    eeprom[address] = byte;
-}
+#include "unit/bench/eeprom_array.h"
 
 static void pass_minutes(uint32_t minutes)
 {
