@@ -39,9 +39,7 @@ TEST(a_fan_that_falls_far_under_what_it_has_shown_is_too_slow)
 TEST(a_dead_motor_in_the_wind_closes_the_relay)
 {
     EACH(bus_kind, bus, BUSES)
-        EACH(double, sound_s, 0, 10) {
-            if (is_left_to_soak())
-                continue;
+        SAMPLED(double, sound_s, 0, 10) {
             boot(bus);
             set("ntc.celsius=%d", bus == IMOTION ? 25 : 60);
             set("fan.wind_rpm=300");
@@ -122,9 +120,7 @@ TEST(clearing_the_faults_does_not_hide_a_fan_that_is_still_too_slow)
 TEST(a_fan_that_has_only_run_at_part_duty_is_still_held_to_that)
 {
     EACH(text, name, "nano", "m168pa")
-        EACH(text, failure, "dead_motor=1", "max_rpm=900") {
-            if (is_left_to_soak())
-                continue;
+        SAMPLED(text, failure, "dead_motor=1", "max_rpm=900") {
             master_power_up(MODBUS, name);
             master_command(MODE_RPM, 1500);
             master_poll(20);
@@ -182,7 +178,7 @@ TEST(clearing_the_faults_at_any_moment_gives_a_whole_new_attempt)
 
 TEST(known_speeds_that_do_not_rise_are_not_followed)
 {
-    EACH(uint8_t, mistyped, 0, 2, 4) {
+    SAMPLED(uint8_t, mistyped, 0, 2, 4) {
         boot(MODBUS);
         for (uint8_t point = 0; point < 5; point++) {
             double rpm = fan_steady_rpm(board->fan, 20 * (point + 1));
@@ -227,9 +223,7 @@ TEST(a_blocked_rotor_whose_tach_chatters_closes_the_relay)
 {
     EACH(bus_kind, bus, BUSES)
         EACH(double, hz, 266, 3)
-            EACH(double, sound_s, 0, 10) {
-                if (is_left_to_soak())
-                    continue;
+            SAMPLED(double, sound_s, 0, 10) {
                 boot(bus);
                 set("fan.chatter_hz=%g", hz);
                 set("fan.blocked=%d", !sound_s);
@@ -246,9 +240,7 @@ TEST(a_blocked_rotor_whose_tach_chatters_closes_the_relay)
 TEST(bursts_of_chatter_make_one_steady_fault_which_clears_after_sound_running)
 {
     EACH(bus_kind, bus, BUSES)
-        EACH(double, hz, 5, 50) {
-            if (is_left_to_soak())
-                continue;
+        SAMPLED(double, hz, 5, 50) {
             boot(bus);
             set("fan.chatter_hz=%g", hz);
             set("fan.chatter_for=%g", 5 / hz);

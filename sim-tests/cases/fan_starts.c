@@ -41,10 +41,8 @@ TEST(a_fan_that_is_asked_for_too_little_settles_at_the_least_duty_that_keeps_it_
         double stop_percent;
     } row;
     EACH(bus_kind, bus, BUSES)
-        EACH(row, asked, {MODE_EXTERNAL, 0, 10}, {MODE_DUTY, 1500, 24}, {MODE_RPM, 200, 10},
-             {MODE_RPM, 200, 24}) {
-            if (is_left_to_soak())
-                continue;
+        SAMPLED(row, asked, {MODE_EXTERNAL, 0, 10}, {MODE_DUTY, 1500, 24}, {MODE_RPM, 200, 10},
+                {MODE_RPM, 200, 24}) {
             master_power_up(bus, "nano");
             set("input.volts=0.6");
             set("fan.stop_percent=%g", asked.stop_percent);

@@ -116,9 +116,7 @@ TEST(with_tables_in_ram_c_plus_plus_reads_them_and_need_not_mark_them)
              "-e '/^static uint16_t/a static const FLASH uint8_t units[] = {1, 2};' "
              "firmware/examples/modbus-slave.c >%s",
              scratch_path("tables.cpp"));
-    EACH(text, flag, "-DARDUINO", "-DFANWIRE_TABLES_IN_RAM") {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(text, flag, "-DARDUINO", "-DFANWIRE_TABLES_IN_RAM") {
         shell_ok("avr-g++ " NANO "%s -std=gnu++11 -Os -flto -c " HERE "/tables.cpp -o " HERE
                  "/tables.o && "
                  "avr-gcc " NANO "%s -std=gnu11 -Os -flto " HERE "/tables.o " MODBUS_SLAVE

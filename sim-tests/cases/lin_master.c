@@ -192,9 +192,7 @@ TEST(sleep_and_wake_up_reach_a_node)
 
 TEST(finds_configures_and_runs_several_fans_on_one_wire)
 {
-    EACH(text, image, BRIDGES) {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(text, image, BRIDGES) {
         boot_with_fans(image, 3);
         expect_error("lin scan 1 3", "collision: several nodes have address 1");
         expect_error("lin nad 1 11", "collision");

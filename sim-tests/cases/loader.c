@@ -111,10 +111,8 @@ TEST(an_update_keeps_the_settings_and_the_serial_number)
     typedef struct {
         text board_name, bus;
     } row;
-    EACH(row, on, {"nano", "modbus"}, {"nano", "lin"}, {"mega", "modbus"}, {"m324pa", "lin"},
-         {"mega", "lin"}, {"m324pa", "modbus"}) {
-        if (is_left_to_soak() || (on.bus[0] == 'l' && !rounds(0, 1)))
-            continue;
+    SAMPLED(row, on, {"nano", "modbus"}, {"nano", "lin"}, {"mega", "modbus"}, {"m324pa", "lin"},
+            {"mega", "lin"}, {"m324pa", "modbus"}) {
         unit_power_up(on.board_name, on.bus);
         if (unit == board) {
             modbus_hurry(6, 57600);
@@ -187,7 +185,7 @@ TEST(an_image_leaves_no_timer_set_up_behind_it)
 
 TEST(a_wrong_image_is_refused_with_nothing_erased_and_the_old_one_runs_again)
 {
-    EACH(text, bus, LOADER_BUSES) {
+    SAMPLED(text, bus, LOADER_BUSES) {
         unit_power_up("nano", bus);
         struct transfer_image old = unit_image(20224, 0), other = old, large = old;
         other.code ^= 1;

@@ -58,9 +58,8 @@ TEST(steps_settle_with_factory_settings_at_every_corner)
 {
     EACH(text, curve, "linear", "convex", "saturating")
         EACH(double, tau_s, 0.3, 5)
-            EACH(double, max_rpm, 1500, 12000)
-                if (!is_left_to_soak())
-                    expect_good_steps(curve, tau_s, max_rpm);
+            SAMPLED(double, max_rpm, 1500, 12000)
+                expect_good_steps(curve, tau_s, max_rpm);
 }
 
 TEST(steps_settle_on_fans_in_between)
@@ -92,10 +91,9 @@ TEST(a_fan_whose_values_are_filled_in_settles_sooner)
 {
     EACH(text, curve, "linear", "convex", "saturating") {
         EACH(double, tau_s, 0.3, 5)
-            EACH(double, dead_s, 0, 1)
-                if (!is_left_to_soak())
-                    expect_good_known_steps(curve, tau_s, dead_s, 3000);
-        for (uint32_t round = rounds(1, 40); round; round--)
+            SAMPLED(double, dead_s, 0, 1)
+                expect_good_known_steps(curve, tau_s, dead_s, 3000);
+        for (uint32_t round = rounds(0, 40); round; round--)
             expect_good_known_steps(curve, 0.3 * pow(5 / 0.3, random_between(0, 100) / 100.0),
                                     random_between(0, 100) / 100.0, random_between(1500, 12000));
     }
@@ -103,9 +101,7 @@ TEST(a_fan_whose_values_are_filled_in_settles_sooner)
 
 TEST(a_fan_with_a_ramp_of_its_own_or_slow_coasting_comes_to_rest)
 {
-    EACH(text, habit, "slew=2", "slew=10", "coast_tau=10", "floor_rpm=900") {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(text, habit, "slew=2", "slew=10", "coast_tau=10", "floor_rpm=900") {
         boot_fan("linear", 1, 3000);
         set("fan.%s", habit);
         EACH(uint16_t, rpm, 2400, 1050) {
@@ -119,7 +115,7 @@ TEST(a_fan_with_a_ramp_of_its_own_or_slow_coasting_comes_to_rest)
 
 TEST(the_reading_is_within_a_thousandth_or_1_rpm_with_tach_noise)
 {
-    EACH(uint16_t, rpm, 200, 333, 1000, 3000, 9999, 20000) {
+    SAMPLED(uint16_t, rpm, 200, 333, 1000, 3000, 9999, 20000) {
         boot_fan("linear", 0.05, rpm / 0.515625);
         set("fan.tach_noise=1");
         command_fan(MODE_DUTY, 5000);
@@ -152,9 +148,7 @@ TEST(a_busy_bus_does_not_turn_spikes_into_pulses)
         enum bus bus;
         text board_name;
     } row;
-    EACH(row, each, {LIN, "m168pa"}, {LIN, "nano"}, {MODBUS, "m168pa"}, {LIN, "m88pa"}) {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(row, each, {LIN, "m168pa"}, {LIN, "nano"}, {MODBUS, "m168pa"}, {LIN, "m88pa"}) {
         master_power_up(each.bus, each.board_name);
         set("fan.tau=0.05");
         set("fan.tach_noise=1");
@@ -189,9 +183,9 @@ TEST(the_true_speed_holds_within_a_quarter_percent)
         double tau_s, max_rpm, target_rpm;
         bool noise;
     } row;
-    EACH(row, fan, {"linear", 0.3, 1000, 200, false}, {"saturating", 0.3, 1500, 525, true},
-         {"convex", 1, 3000, 1000, false}, {"linear", 5, 3000, 2000, false},
-         {"saturating", 1, 21000, 20000, false}, {"linear", 0.3, 25000, 20000, true}) {
+    SAMPLED(row, fan, {"linear", 0.3, 1000, 200, false}, {"saturating", 0.3, 1500, 525, true},
+            {"convex", 1, 3000, 1000, false}, {"linear", 5, 3000, 2000, false},
+            {"saturating", 1, 21000, 20000, false}, {"linear", 0.3, 25000, 20000, true}) {
         boot_fan(fan.curve, fan.tau_s, fan.max_rpm);
         command_fan(MODE_RPM, (uint16_t)fan.target_rpm);
         run(SECONDS(6 * fan.tau_s + 14));
@@ -255,7 +249,7 @@ TEST(a_fan_with_dead_time_is_within_2_percent_after_45_s_and_stays_there)
         double dead_s, tau_s;
     } row;
     EACH_BUS_IN_SOAK(bus, MODBUS) {
-        EACH(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
+        SAMPLED(row, fan, {0.4, 2}, {0.5, 0.5}, {1, 0.5}) {
             master_power_up(bus, bus == MODBUS ? "m168pa" : "nano");
             set("fan.dead_time=%g", fan.dead_s);
             set("fan.tau=%g", fan.tau_s);

@@ -53,12 +53,10 @@ TEST(accelerations_and_decelerations_are_within_three_percent)
         uint8_t vmax, acc;
         double wanted;
     } row;
-    EACH(row, ramp, {0, 0, 49}, {7, 0, 106}, {6, 1, 218}, {15, 0, 473}, {13, 1, 735}, {15, 2, 1004},
-         {15, 3, 3609}, {15, 4, 6228}, {15, 5, 8848}, {15, 6, 11409}, {15, 7, 13970},
-         {15, 8, 16531}, {15, 9, 19092}, {15, 10, 21886}, {15, 11, 24447}, {15, 12, 27008},
-         {15, 13, 29570}, {15, 14, 34925}, {15, 15, 40047}) {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(row, ramp, {0, 0, 49}, {7, 0, 106}, {6, 1, 218}, {15, 0, 473}, {13, 1, 735},
+            {15, 2, 1004}, {15, 3, 3609}, {15, 4, 6228}, {15, 5, 8848}, {15, 6, 11409},
+            {15, 7, 13970}, {15, 8, 16531}, {15, 9, 19092}, {15, 10, 21886}, {15, 11, 24447},
+            {15, 12, 27008}, {15, 13, 29570}, {15, 14, 34925}, {15, 15, 40047}) {
         double vmax = vmax_sixteenths[ramp.vmax] / 16.0;
         size_t length = (size_t)(16 * vmax * vmax / 2 / ramp.wanted);
         size_t total = 2 * length + 200 < 32000 ? 2 * length + 200 : 32000;
@@ -157,7 +155,7 @@ static void interrupt_at_random(void)
 TEST(over_random_moves_and_interruptions_the_pulses_add_up_to_the_position)
 {
     boot(15, 2, 8, 0x0C);
-    for (uint32_t move = rounds(100, 1000); move; move--) {
+    for (uint32_t move = rounds(70, 1000); move; move--) {
         amis_read(ID_STATUS);
         amis_move(amis_position() + (int32_t)random_between(0, 3000) - 1500);
         for (uint32_t left = random_between(0, 3); left; left--) {

@@ -78,9 +78,7 @@ TEST(every_command_works_over_each_bus)
 
 TEST(tune_measures_draws_and_stores)
 {
-    EACH(text, via, VIAS) {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(text, via, VIAS) {
         tool_start_fan(via, "fan.curve=convex fan.tau=0.3 fan.start_percent=34");
         text picture = scratch_path("tune.svg"), story = tool_ok("tune %s", picture);
         EACH(text, words, "100 %   3000", " 20 %      0", "At 0 % it stops",

@@ -113,9 +113,7 @@ TEST(a_setting_that_the_board_refuses_puts_the_others_back)
 
 TEST(it_waits_for_a_nano_that_resets_and_does_not_reset_it_again)
 {
-    EACH(text, bootloader, OLD_BOOTLOADER, OPTIBOOT) {
-        if (is_left_to_soak())
-            continue;
+    SAMPLED(text, bootloader, OLD_BOOTLOADER, OPTIBOOT) {
         device_start(
             format("nano-usb/fan-modbus --pty-reset --pty-strict --bootloader %s", bootloader));
         tool_ok("speed 1500");

@@ -18,8 +18,8 @@ if [ -n "$dry" ]; then
     echo "$dry " >>"$DRY_LOG"
     exec "$REAL_MAKE" -n "$@" >/dev/null
 fi
-# Only make soak draws the plots anew, and formats every file.
-case $WHOLE:$* in 0:plots | 0:format) exec "$REAL_MAKE" -n "$@" >/dev/null ;; esac
+# Only make soak draws the plots anew, formats every file, and builds an image for each option.
+case $WHOLE:$* in 0:plots | 0:format | 0:size) exec "$REAL_MAKE" -n "$@" >/dev/null ;; esac
 # A changed setting rebuilds every image. Short of make soak, one image stands for them.
 if [ "$WHOLE" = 0 ] && [ "$only_settings" = yes ]; then
     case $* in
@@ -28,5 +28,4 @@ if [ "$WHOLE" = 0 ] && [ "$only_settings" = yes ]; then
     *=*) set -- "$@" IMAGES=fan-lin ;;
     esac
 fi
-[ "$WHOLE" = 1 ] || export PARTS=WITH_CURVE
 exec "$REAL_MAKE" "$@"

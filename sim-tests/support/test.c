@@ -12,6 +12,7 @@ static struct CMUnitTest tests[MOST_TESTS];
 static CMUnitTestFunction entries[MOST_TESTS];
 static size_t test_count;
 static uint64_t random_state;
+static uint32_t sampled_cases;
 static bool finished;
 
 static struct {
@@ -61,8 +62,7 @@ uint32_t rounds(uint32_t sample, uint32_t whole)
 
 bool is_left_to_soak(void)
 {
-    static uint32_t cases;
-    return cases++ % rounds(3, 1);
+    return sampled_cases++ % rounds(5, 1);
 }
 
 void random_seed(uint32_t seed)
@@ -107,6 +107,7 @@ static void run(void **state)
 {
     memset(loops, 0, sizeof loops);
     random_state = 2026;
+    sampled_cases = 0;
     finished = false;
     (*(CMUnitTestFunction *)*state)(state);
     finished = true;

@@ -53,7 +53,11 @@ text format(text pattern, ...) __attribute__((format(printf, 1, 2)));
 
 // `make soak` runs every round of a sweep; `make test` runs this many of them.
 uint32_t rounds(uint32_t sample, uint32_t whole);
-// For the body of a slow EACH: `make test` runs every third case, and `make soak` all.
+// An EACH for slow cases. `make test` runs a test's first and every fifth after it, counting on
+// through the loops around it, and `make soak` runs all.
+#define SAMPLED(type, name, ...)                                                                   \
+    EACH(type, name, __VA_ARGS__)                                                                  \
+        if (!is_left_to_soak())
 bool is_left_to_soak(void);
 void random_seed(uint32_t seed);
 // Seeded afresh for each test. Returns least to most, both included.
