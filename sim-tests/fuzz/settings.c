@@ -4,26 +4,9 @@
 #include "firmware/fan/registers.h"
 #include "firmware/fan/settings.h"
 #include "fuzz/fuzz.h"
-#include "hal/eeprom.h"
+#include "unit/bench/eeprom_array.h"
 
-enum { SLOT_BYTES = 128, SLOTS = 6, FORMAT = 0x11, FASTEST_MODBUS_RATE = 7 }; // docs/settings.md
-
-static uint8_t eeprom[SLOTS * SLOT_BYTES];
-
-bool eeprom_is_busy(void)
-{
-    return false;
-}
-
-uint8_t eeprom_get(uint16_t address)
-{
-    return eeprom[address];
-}
-
-void eeprom_put(uint16_t address, uint8_t byte)
-{
-    eeprom[address] = byte;
-}
+enum { FORMAT = 0x11, FASTEST_MODBUS_RATE = 7 }; // docs/settings.md
 
 static void check_range(int32_t value, int32_t least, int32_t most)
 {
@@ -52,7 +35,7 @@ static bool fill_slot(uint8_t *slot, uint8_t sequence)
     if (kind % 4 == 0)
         return false;
     memcpy(slot, (uint8_t[]){sequence, kind & 8 ? take_byte() : FORMAT, size}, 3);
-    size = size < SLOT_BYTES - 5 ? size : SLOT_BYTES - 5;
+    size = size < RING_SLOT_BYTES - 5 ? size : RING_SLOT_BYTES - 5;
     memset(slot + 3, take_byte(), size);
     take_bytes(slot + 3, take_byte() % (size + 1));
     append_modbus_crc(slot, 3 + size);
@@ -78,8 +61,8 @@ void fuzz_settings(void)
     struct registers expected = fan;
     bool any = false, in_order = !take_rarely();
     uint8_t first = take_byte(), sequence = take_byte();
-    for (uint8_t i = 0; i < SLOTS; i++)
-        any |= fill_slot(eeprom + (first + i) % SLOTS * SLOT_BYTES,
+    for (uint8_t i = 0; i < RING_SLOTS; i++)
+        any |= fill_slot(eeprom + (first + i) % RING_SLOTS * RING_SLOT_BYTES,
                          in_order ? (sequence + i) % 255 : take_byte());
     load();
     expected.causes = fan.causes & CAUSE_SETTING_REPLACED; // a damaged record is reported

@@ -14,7 +14,8 @@ FUZZED_SOURCES := $(PROTO_SOURCES) firmware/store.c firmware/fan/settings.c \
     $(addprefix firmware/bridge/,console.c args.c say.c text.c amis_bus.c exchange.c pa_packets.c \
         lin_request.c) \
     $(addprefix firmware/loader/,crc.c image.c update.c modbus.c lin.c) sim-tests/rig/vcd_reader.c
-FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/%.o,$(FUZZED_SOURCES) $(wildcard sim-tests/fuzz/*.c))
+FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/%.o,$(FUZZED_SOURCES) $(wildcard sim-tests/fuzz/*.c) \
+                  sim-tests/unit/bench/eeprom_array.c)
 
 FUZZ_DEFINES = -Isim-tests/fuzz/stubs $(HOST_DEFINES) -DEEPROM_BYTES=1024 -DBOARD_NAME='"host"' \
                -DVERSION_TEXT='"$(VERSION)"' -DIMAGE_CODE=0x1234

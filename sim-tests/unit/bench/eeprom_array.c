@@ -1,6 +1,6 @@
 #include "unit/bench/eeprom_array.h"
 
-uint8_t eeprom[1024];
+uint8_t eeprom[RING_SLOTS * RING_SLOT_BYTES];
 
 bool eeprom_is_busy(void)
 {

@@ -3,4 +3,6 @@
 
 #include "hal/eeprom.h"
 
-extern uint8_t eeprom[1024];
+// Only the fan's ring of settings (docs/settings.md), so that ASan sees any access beyond it.
+enum { RING_SLOT_BYTES = 128, RING_SLOTS = 6 };
+extern uint8_t eeprom[RING_SLOTS * RING_SLOT_BYTES];
