@@ -293,3 +293,22 @@ TEST(a_reset_does_not_make_a_weak_fan_look_sound)
     run(MS(100));
     master_await_relay(true, 30);
 }
+
+TEST(a_blocked_fans_relay_stays_closed_while_its_wires_are_used_for_something_else)
+{
+    EACH(bus_kind, bus, BUSES)
+        EACH(uint16_t, address, R_TRIAL_DUTY, R_SWAN_COMMAND) {
+            boot(bus);
+            set("fan.tau=0.2");
+            attach("swan-driver");
+            set("fan.blocked=1");
+            master_command(MODE_RPM, 1500);
+            master_await_relay(true, 30);
+            const struct trace *relay = probe("fault");
+            master_put(address, address == R_TRIAL_DUTY ? 10000 : 1);
+            master_poll(address == R_TRIAL_DUTY ? 3 : 7);
+            assert_true(relay->count == 0 && master_status().faults == ROTOR_FAULT);
+            set("fan.blocked=0");
+            master_await_relay(false, 15);
+        }
+}

@@ -1,11 +1,10 @@
 // "Failing safe" in docs/fan.md, on the real images: each bus, and each size of chip.
 #include <string.h>
 
-#include "parts/swan_driver.h"
 #include "support/master.h"
 #include "support/modbus.h"
 
-enum { SOURCE_CURVE = 1, NO_ACTION = 1, STOP_WHEN_HOT = 2, ROTOR_FAULT = 0x0004 };
+enum { SOURCE_CURVE = 1, NO_ACTION = 1, STOP_WHEN_HOT = 2 };
 enum { MEMORY_ADDRESS = 232, MEMORY_CELLS = 24 };
 
 typedef struct {
@@ -357,86 +356,4 @@ TEST(no_reset_makes_it_a_standing_one)
         assert_int_equal(master_get(R_MORE_CAUSES),
                          keeps_command ? COMMAND_LAPSED : POWER_RETURNED);
     }
-}
-
-TEST(every_build_has_each_block_whole_and_takes_its_controls_back)
-{
-    EACH(text, name, "nano", "m168pa", "m88pa") {
-        boot((fan_build){MODBUS, name});
-        assert_int_equal(hex(modbus_ask("03 00 00 00 1B")).count, 2 + 2 * 27);
-        assert_string_equal(modbus_ask("10 00 72 00 03 06 00 02 0F A0 00 3C"), "10 00 72 00 03");
-        text block = modbus_ask("03 00 64 00 11");
-        assert_string_equal(modbus_ask(format("10 00 64 00 11 %s", block + 3)), "10 00 64 00 11");
-        assert_true(get(R_TARGET) == 4000 && get(R_TIMED_S) == 60);
-        if (name[0] == 'n')
-            continue;
-        EACH(text, request, "06 00 6F 01 00", "06 00 70 00 01", "06 00 71 10 E1", "06 00 6D 00 01")
-            assert_string_equal(modbus_ask(request), "86 03");
-    }
-    assert_string_equal(modbus_ask("06 00 72 00 03"), "86 03"); // m88pa has no curve
-}
-
-TEST(a_curve_passes_over_its_spare_points)
-{
-    typedef struct {
-        int16_t points[8], celsius;
-        double duty;
-    } row;
-    SAMPLED(fan_build, build, WITH_NTC) {
-        boot(build);
-        master_put(R_CURVE + 8, 0); // no hysteresis
-        command(MODE_CURVE, 0);
-        master_poll(2);
-        EACH(row, setup, {{300, 3000, 500, 9000, 0, 0, 0, 0}, 70, 90},
-             {{300, 3000, 500, 9000, 0, 0, 0, 0}, 40, 60}, {{300, 4500, 0, 0, 0, 0, 0, 0}, 70, 45},
-             {{300, 3000, 0, 0, 500, 9000, 0, 0}, 40, 60},
-             {{300, 3000, 500, 9000, 0, 7500, 0, 2000}, 70, 90},
-             {{-200, 3000, -50, 9000, 0, 0, 0, 0}, 20, 90},
-             {{300, 3000, 400, 3000, 400, 8000, 600, 10000}, 50, 90}) {
-            for (uint8_t i = 0; i < COUNT_OF(setup.points); i++)
-                master_put(R_CURVE + i, (uint16_t)setup.points[i]);
-            set("ntc.celsius=%d", setup.celsius);
-            expect_duty(setup.duty, 1.5);
-        }
-    }
-}
-
-TEST(a_blocked_fans_relay_stays_closed_while_its_wires_are_used_for_something_else)
-{
-    EACH(fan_build, build, NANOS)
-        EACH(uint16_t, address, R_TRIAL_DUTY, R_SWAN_COMMAND) {
-            boot(build);
-            attach("swan-driver");
-            set("fan.blocked=1");
-            command(MODE_RPM, 1500);
-            master_await_relay(true, 30);
-            const struct trace *relay = probe("fault");
-            master_put(address, address == R_TRIAL_DUTY ? 10000 : 1);
-            master_poll(address == R_TRIAL_DUTY ? 3 : 7);
-            assert_true(relay->count == 0 && master_status().faults == ROTOR_FAULT);
-            set("fan.blocked=0");
-            master_await_relay(false, 15);
-        }
-}
-
-TEST(saving_reads_1_until_a_factory_reset_or_a_lock_is_stored)
-{
-    EACH(bus_kind, bus, MODBUS, LIN) {
-        boot((fan_build){bus, "nano"});
-        master_put(R_MOST_RPM, 1234);
-        master_await_saved();
-        if (bus == MODBUS)
-            modbus_hurry(6, 57600);
-        master_await_saved();
-        master_put(R_UPDATE_LOCK, 1);
-        while (master_get(R_SAVING))
-            assert_true(rig->now < SECONDS(3));
-        cut_power(0.01);
-        assert_int_equal(master_get(R_UPDATE_LOCK), 1);
-    }
-    master_put(R_FACTORY_RESET, 4321);
-    while (master_get(R_SAVING))
-        assert_true(rig->now < SECONDS(4));
-    cut_power(0.01);
-    assert_int_equal(master_get(R_MOST_RPM), 20000);
 }

@@ -324,3 +324,35 @@ TEST(overheating_does_not_wait_for_a_ramp)
     run(SECONDS(1));
     expect_near(duty_of(1), 100, 0);
 }
+
+TEST(a_curve_passes_over_its_spare_points)
+{
+    typedef struct {
+        int16_t points[8], celsius;
+        double duty;
+    } row;
+    typedef struct {
+        enum bus bus;
+        text board;
+    } fan_build;
+    SAMPLED(fan_build, build, {MODBUS, "nano"}, {LIN, "nano"}, {IMOTION, "nano"},
+            {MODBUS, "m168pa"}, {LIN, "m168pa"}) {
+        master_power_up(build.bus, build.board);
+        set("fan.tau=0.2");
+        master_put(R_CURVE + 8, 0); // no hysteresis
+        master_command(MODE_CURVE, 0);
+        master_poll(2);
+        EACH(row, setup, {{300, 3000, 500, 9000, 0, 0, 0, 0}, 70, 90},
+             {{300, 3000, 500, 9000, 0, 0, 0, 0}, 40, 60}, {{300, 4500, 0, 0, 0, 0, 0, 0}, 70, 45},
+             {{300, 3000, 0, 0, 500, 9000, 0, 0}, 40, 60},
+             {{300, 3000, 500, 9000, 0, 7500, 0, 2000}, 70, 90},
+             {{-200, 3000, -50, 9000, 0, 0, 0, 0}, 20, 90},
+             {{300, 3000, 400, 3000, 400, 8000, 600, 10000}, 50, 90}) {
+            for (uint8_t i = 0; i < COUNT_OF(setup.points); i++)
+                master_put(R_CURVE + i, (uint16_t)setup.points[i]);
+            set("ntc.celsius=%d", setup.celsius);
+            master_poll(1.5);
+            expect_near(sent_duty(), setup.duty, 1);
+        }
+    }
+}

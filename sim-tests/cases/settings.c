@@ -214,3 +214,25 @@ TEST(a_factory_reset_works_by_register_and_by_pin)
         assert_int_equal(get(R_MODBUS_ADDRESS), 0x81);
     }
 }
+
+TEST(saving_reads_1_until_a_factory_reset_or_a_lock_is_stored)
+{
+    EACH(bus_kind, bus, MODBUS, LIN) {
+        master_power_up(bus, "nano");
+        master_put(R_MOST_RPM, 1234);
+        master_await_saved();
+        if (bus == MODBUS)
+            modbus_hurry(6, 57600);
+        master_await_saved();
+        master_put(R_UPDATE_LOCK, 1);
+        while (master_get(R_SAVING))
+            assert_true(rig->now < SECONDS(3));
+        cut_power(0.01);
+        assert_int_equal(master_get(R_UPDATE_LOCK), 1);
+    }
+    master_put(R_FACTORY_RESET, 4321);
+    while (master_get(R_SAVING))
+        assert_true(rig->now < SECONDS(4));
+    cut_power(0.01);
+    assert_int_equal(master_get(R_MOST_RPM), 20000);
+}

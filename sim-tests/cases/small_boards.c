@@ -132,3 +132,20 @@ TEST(m88pa_has_ram_for_its_stack)
         expect_between(board->chip->image->ram_end - 0x100, 1, 1024 - 256);
     }
 }
+
+TEST(every_build_has_each_block_whole_and_takes_its_controls_back)
+{
+    EACH(text, name, "nano", "m168pa", "m88pa") {
+        master_power_up(MODBUS, name);
+        assert_int_equal(hex(modbus_ask("03 00 00 00 1B")).count, 2 + 2 * 27);
+        assert_string_equal(modbus_ask("10 00 72 00 03 06 00 02 0F A0 00 3C"), "10 00 72 00 03");
+        text block = modbus_ask("03 00 64 00 11");
+        assert_string_equal(modbus_ask(format("10 00 64 00 11 %s", block + 3)), "10 00 64 00 11");
+        assert_true(get(R_TARGET) == 4000 && get(R_TIMED_S) == 60);
+        if (name[0] == 'n')
+            continue;
+        EACH(text, request, "06 00 6F 01 00", "06 00 70 00 01", "06 00 71 10 E1", "06 00 6D 00 01")
+            assert_string_equal(modbus_ask(request), "86 03");
+    }
+    assert_string_equal(modbus_ask("06 00 72 00 03"), "86 03"); // m88pa has no curve
+}
