@@ -1,7 +1,8 @@
 // What can hang on the bridge's port B, or beside a slave on its bus: a part, or another image.
 #include <string.h>
 
-#include "boards/board.h"
+#include "boards/fan_wiring.h"
+#include "boards/pins.h"
 #include "parts/dac8740h.h"
 #include "parts/imotion.h"
 #include "parts/longwell.h"

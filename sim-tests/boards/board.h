@@ -43,7 +43,4 @@ static inline bool board_has_rs485_bus(const struct board *board)
 }
 
 // wiring.c
-// Joins the pin that has this role, such as "PIN_DE", to a net, if the board has that pin.
-void board_connect(struct board *board, const char *role, struct net *net);
-void board_plug_fan(struct board *board);
 bool board_wire(struct board *board, const char *image_name);
