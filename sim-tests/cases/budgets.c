@@ -19,23 +19,16 @@ TEST(each_image_keeps_within_its_budget)
         printf("%-22s %6u %6u %6u %6u %6u\n", budget->image, flash, ram, stack, ram + stack, bound);
         expect_between(stack, 1, bound);
         expect_between(ram + bound, 1, RAM_BYTES);
-        if (sizes_have_budgets())
-            expect_between(100.0 * used.awake_cycles / used.cycles, 1,
-                           budget->awake_percent + 0.01);
-        if (sizes_have_budgets() && budget->peer_flash) {
+        if (!sizes_have_budgets()) // a later compiler leaves no room for the fast code
+            continue;
+        expect_between(100.0 * used.awake_cycles / used.cycles, 1, budget->awake_percent + 0.01);
+        if (strncmp(load->image, "fan-", 4) == 0)
+            expect_between(used.longest_interrupts_off, 1, 200);
+        if (budget->peer_flash) {
             expect_between(flash, 1, budget->peer_flash - 1);
             expect_between(ram, 1, budget->peer_ram - 1);
         }
     }
-}
-
-TEST(no_fan_keeps_interrupts_off_for_long)
-{
-    if (!sizes_have_budgets()) // a later compiler leaves no room for the fast code
-        skip();
-    for (const struct workload *load = workloads; load->image; load++)
-        if (strncmp(load->image, "fan-", 4) == 0)
-            expect_between(workload_run(load).profile.longest_interrupts_off, 1, 200);
 }
 
 TEST(each_board_of_several_fans_has_room_for_its_stack)
