@@ -272,12 +272,6 @@ TEST(a_stepper_moves_through_inverting_stages)
     text lines =
         NANO "DIR_INVERTED 1; DRIVER_OFF_INVERTED 1; DRIVER_RESET_INVERTED 1;"
              "DRIVER_FAULT_INVERTED 1; MODE_0_INVERTED 1; MODE_1_INVERTED 1; MODE_2_INVERTED 1";
-    if (rounds(0, 1) == 0) {
-        text header = scratch_path("turned/board_config.h");
-        check_success(make_board("turned", lines, header), __FILE__, __LINE__);
-        assert_string_equal(shell_ok("grep -c '^#define PIN_.*pin_inverted_if' %s", header), "7\n");
-        return;
-    }
     amis_power_up(build_for_board("turned", lines, "stepper-lin"), "77 F2 28 34 E3");
     amis_move(-0x238);
     amis_await_stop();

@@ -29,10 +29,15 @@ TEST(fan_imotion_keeps_the_rules)
 
 TEST(several_fans_keep_the_rules)
 {
+    typedef struct {
+        enum bus bus;
+        text board;
+        uint32_t first_seed, count;
+    } row;
     try_runs(MODBUS, USUAL_NANO, 8000, rounds(1, 30));
-    try_runs(LIN, USUAL_NANO, 8100, rounds(0, 25));
-    try_runs(IMOTION, USUAL_NANO, 8200, rounds(0, 10));
-    try_runs(MODBUS, SIX_FAN_NANO, 8300, rounds(0, 15));
+    SAMPLED(row, runs, {LIN, USUAL_NANO, 8100, 25}, {IMOTION, USUAL_NANO, 8200, 10},
+            {MODBUS, SIX_FAN_NANO, 8300, 15})
+        try_runs(runs.bus, runs.board, runs.first_seed, rounds(1, runs.count));
 }
 
 // The first resets the chip within a control step. The second starts a rotor that only creeps.
