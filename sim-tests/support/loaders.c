@@ -3,7 +3,6 @@
 #include <sim_avr.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "support/budgets.h"
 #include "support/console.h"
@@ -37,9 +36,10 @@ void unit_power_up(text board_name, text bus)
     host_line_open();
     unit_set_power(false);
     text loader = format("build/%s/loader-%s.hex", board_name, bus);
-    // A later compiler can make the loader too big to link, or the image too big to lie beside it.
+    skip_if_too_big(loader);
+    // A later compiler can also make the image too big to lie beside it.
     if (!chip_load_bootloader(unit->chip, loader) && !sizes_have_budgets() &&
-        (access(loader, F_OK) != 0 || strstr(rig->error, "bytes of flash")))
+        strstr(rig->error, "bytes of flash"))
         skip();
     assert_string_equal(rig->error, "");
     unit_set_power(true);

@@ -27,10 +27,13 @@ loaders: $$(EVERY_IMAGE_NEEDS)
 	+@$(if $(LOADERS),$(MAKE) -sk $(LOADERS:%=$(OUT)/%.hex) || echo "A loader is left out.", \
 	    rm -f $(OUT)/loader-*.hex)
 
+# One that is too big still links, so that the message is ours.
 $(OUT)/loader-%.hex: $(LOADER) firmware/loader/%.c $(EVERY_IMAGE_NEEDS) tools/make/loader.mk
 	$(if $(or $(unfit_loader),$(unfit_fan-$*)), \
 	    $(error Board $(BOARD_NAME) does not take loader-$*: $(or $(unfit_loader),$(unfit_fan-$*))))
+	@rm -f $@
 	$(Q)$(AVR_CC) $(filter-out $(DROP_UNUSED),$(AVR_FLAGS)) $(LOADER_FLAGS) \
+	    $(ROOM_TO_SPARE) -Wl,--no-check-sections \
 	    -DIMAGE_CODE=$(call image_code,fan-$*)u -DWIRING_CODE=$(wiring_code)u \
 	    $(filter %.c,$^) -o $(@:.hex=.linked)
 	@avr-size -B $(@:.hex=.linked) | $(AWK) 'NR == 2 { exit $$1 > $(LOADER_BYTES) || $$2 }' || \
