@@ -219,6 +219,16 @@ bool device_read_overview(struct device *device, struct board_snapshot *board, s
     return result == LINK_OK;
 }
 
+bool device_read_serial(struct device *device, uint32_t *serial, struct error *error)
+{
+    struct snapshot seen = {0};
+    if (!device_read(device, &seen, REGISTER_INDEX(serial_high), REGISTER_INDEX(serial_low) + 1,
+                     error))
+        return false;
+    *serial = snapshot_serial(&seen);
+    return true;
+}
+
 bool device_get(struct device *device, uint8_t index, uint16_t *value, struct error *error)
 {
     enum link_result result =

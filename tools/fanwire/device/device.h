@@ -58,6 +58,8 @@ bool device_read_pages(struct device *device, struct board_snapshot *board, uint
                        uint8_t end, struct error *error);
 // The overview of a board of several: `overview_indexes` of every fan.
 bool device_read_overview(struct device *device, struct board_snapshot *board, struct error *error);
+// 0 for a fan that has none.
+bool device_read_serial(struct device *device, uint32_t *serial, struct error *error);
 // Fails if it has no such register.
 bool device_get(struct device *device, uint8_t index, uint16_t *value, struct error *error);
 

@@ -20,12 +20,10 @@ static struct route factory_route(const struct device *device)
 static bool is_at(struct device *device, struct route route, uint32_t serial)
 {
     struct device found;
-    struct snapshot seen = {0};
+    uint32_t its_serial;
     struct error ignored;
     if (device_identify(&found, device->bus, route, DEVICE_TRIES - 1) != DEVICE_FANWIRE ||
-        !device_read(&found, &seen, REGISTER_INDEX(serial_high), REGISTER_INDEX(serial_low) + 1,
-                     &ignored) ||
-        snapshot_serial(&seen) != serial)
+        !device_read_serial(&found, &its_serial, &ignored) || its_serial != serial)
         return false;
     device->route = route;
     return true;
@@ -68,16 +66,13 @@ static bool check_way_is_free(struct device *device, struct route factory, struc
 static bool reset(struct device *device, struct error *error)
 {
     struct route factory = factory_route(device);
-    struct snapshot seen = {0};
-    if (!device_read(device, &seen, REGISTER_INDEX(serial_high), REGISTER_INDEX(serial_low) + 1,
-                     error) ||
-        !check_way_is_free(device, factory, error))
+    uint32_t serial;
+    if (!device_read_serial(device, &serial, error) || !check_way_is_free(device, factory, error))
         return false;
     // If only the reply was lost, the fan has moved already, and is asked again where it is now.
     enum link_result result = device_write(device, REGISTER_INDEX(factory_reset), 1,
                                            &(uint16_t){FACTORY_RESET_KEY}, error);
-    if ((result != LINK_OK && result < LINK_SILENT) ||
-        !follow(device, factory, snapshot_serial(&seen), error))
+    if ((result != LINK_OK && result < LINK_SILENT) || !follow(device, factory, serial, error))
         return false;
     return (result == LINK_OK ||
             device_put(device, REGISTER_INDEX(factory_reset), FACTORY_RESET_KEY, error)) &&

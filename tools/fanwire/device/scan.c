@@ -39,7 +39,7 @@ static double share_at(const struct scan *scan, uint8_t unit)
 // Something has answered there. Returns whether it has told what it is.
 static bool report(struct scan *scan, struct route route, struct device *device)
 {
-    struct snapshot seen = {0};
+    uint32_t serial = route.serial;
     if (device_identify(device, scan->bus, route, DEVICE_TRIES) == DEVICE_NONE) {
         note(scan, phrase_of(device->heard_garble
                                  ? "unit %u answers garbled: several fans may have that address"
@@ -51,10 +51,8 @@ static bool report(struct scan *scan, struct route route, struct device *device)
     }
     // Fans that share the address garble this, which is found next.
     if (device->kind == DEVICE_FANWIRE && !route.serial)
-        device_read(device, &seen, REGISTER_INDEX(serial_high), REGISTER_INDEX(serial_low) + 1,
-                    &(struct error){0});
-    scan->plan->report(scan->plan->context, device,
-                       route.serial ? route.serial : snapshot_serial(&seen));
+        device_read_serial(device, &serial, &(struct error){0});
+    scan->plan->report(scan->plan->context, device, serial);
     scan->found++;
     return true;
 }

@@ -23,18 +23,27 @@ void commands_hand_back(struct served_unit *unit, uint8_t page)
     unit->has_news = true;
 }
 
+static bool present_command(struct device *device, struct fan_command *command, struct error *error)
+{
+    struct snapshot seen = {0};
+    if (!device_read(device, &seen, REGISTER_INDEX(mode), REGISTER_INDEX(target) + 1, error))
+        return false;
+    *command = (struct fan_command){seen.is.mode, seen.is.target, 0};
+    return true;
+}
+
 // Whoever has commanded the fan through the lent port has the last word.
 static bool yield_to_other_master(struct served_unit *unit, uint8_t page, struct error *error)
 {
     struct served_fan *fan = &unit->fans[page];
     struct device *device = unit_address(unit, page);
-    struct snapshot seen = {0};
+    struct fan_command present;
     if (!fan->may_have_other_master || !fan->was_taken || fan->is_new)
         return true;
-    if (!device_read(device, &seen, REGISTER_INDEX(mode), REGISTER_INDEX(target) + 1, error))
+    if (!present_command(device, &present, error))
         return false;
     fan->may_have_other_master = false;
-    if ((seen.is.mode == fan->command.mode && seen.is.target == fan->command.target) ||
+    if ((present.mode == fan->command.mode && present.target == fan->command.target) ||
         !fan->given_until_s)
         return true;
     *fan = (struct served_fan){0};
@@ -92,14 +101,11 @@ static struct fan_command plain(struct fan_command command)
 // A request that fails is left to the next poll to notice.
 static bool is_on_own_source(struct device *device)
 {
-    struct snapshot seen = {0};
-    struct fan_command own;
+    struct fan_command own, present;
     struct error error;
-    if (!own_command(device, &own, &error) || own.seconds ||
-        !device_read(device, &seen, REGISTER_INDEX(mode), REGISTER_INDEX(target) + 1, &error))
-        return false;
-    struct fan_command present = plain((struct fan_command){seen.is.mode, seen.is.target, 0});
-    return present.mode == plain(own).mode && present.target == plain(own).target;
+    return own_command(device, &own, &error) && !own.seconds &&
+           present_command(device, &present, &error) && plain(present).mode == plain(own).mode &&
+           plain(present).target == plain(own).target;
 }
 
 void commands_ask_source(struct units *units)
