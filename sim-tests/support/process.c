@@ -19,6 +19,9 @@ struct process process_start(text log_name, text command)
     assert_true(process.id >= 0);
     if (!process.id) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
+        // Tests send these, which `&` in a script and nohup would have it ignore.
+        signal(SIGINT, SIG_DFL);
+        signal(SIGHUP, SIG_DFL);
         execl("/bin/sh", "sh", "-c", whole, (char *)NULL);
         _exit(127);
     }
