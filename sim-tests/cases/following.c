@@ -305,7 +305,7 @@ TEST(an_hour_is_counted_and_outlasts_a_power_cut)
 
 TEST(an_input_with_no_span_fails_safe)
 {
-    modbus_power_up("nano/fan-modbus");
+    master_power_up(MODBUS, "nano");
     set("input.volts=9");
     command_fan(MODE_EXTERNAL, 0);
     put(R_INPUT_ZERO, 10000);
@@ -316,7 +316,7 @@ TEST(an_input_with_no_span_fails_safe)
 
 TEST(overheating_does_not_wait_for_a_ramp)
 {
-    modbus_power_up("nano/fan-modbus");
+    master_power_up(MODBUS, "nano");
     command_fan(MODE_DUTY, 3000);
     run(SECONDS(3));
     put(R_RAMP_UP, 10);

@@ -7,7 +7,8 @@
 #include "support/modbus.h"
 #include "support/shell.h"
 
-static enum bus bus;
+static enum bus chosen_bus;
+static bool is_chosen;
 static const struct serial_format imotion_line = {115200, PARITY_NONE, 1};
 static struct sender *imotion_sender;
 static struct bytes imotion_reply;
@@ -18,6 +19,20 @@ static void on_imotion_byte(void *context, struct serial_byte byte)
     imotion_reply.data[imotion_reply.count++ % 8] = byte.value;
 }
 
+// The choice goes with its board, so that no test leans on the one before it.
+static void forget_bus(void *context)
+{
+    (void)context;
+    is_chosen = false;
+}
+
+static enum bus bus(void)
+{
+    if (!is_chosen)
+        fail_msg("this board was not powered up by master_power_up() or master_use()");
+    return chosen_bus;
+}
+
 void master_power_up(enum bus chosen, text board_name)
 {
     static const text images[] = {"fan-lin", "fan-modbus", "fan-imotion"};
@@ -26,17 +41,19 @@ void master_power_up(enum bus chosen, text board_name)
 
 void master_use(enum bus chosen, text image)
 {
-    bus = chosen;
-    if (bus == MODBUS) {
+    if (chosen == MODBUS) {
         modbus_power_up(image);
-        return;
+    } else {
+        power_up(image);
+        if (chosen == IMOTION) {
+            imotion_sender = sender_new(net("rx"), "the test");
+            receiver_new(net("tx"), &imotion_line, on_imotion_byte, NULL);
+        }
+        run(MS(100));
     }
-    power_up(image);
-    if (bus == IMOTION) {
-        imotion_sender = sender_new(net("rx"), "the test");
-        receiver_new(net("tx"), &imotion_line, on_imotion_byte, NULL);
-    }
-    run(MS(100));
+    chosen_bus = chosen;
+    is_chosen = true;
+    rig_defer(rig, forget_bus, NULL);
 }
 
 static const uint8_t *ask_imotion(uint8_t command, uint16_t first, uint16_t second)
@@ -63,9 +80,9 @@ static struct bytes ask_lin(text request)
 
 uint16_t master_get(uint16_t address)
 {
-    if (bus == MODBUS)
+    if (bus() == MODBUS)
         return get(address);
-    if (bus == IMOTION) {
+    if (bus() == IMOTION) {
         const uint8_t *reply = ask_imotion(0x52, address, 0);
         assert_int_equal(reply[4], 0);
         return (uint16_t)(reply[1] | reply[2] << 8);
@@ -77,9 +94,9 @@ uint16_t master_get(uint16_t address)
 
 void master_put(uint16_t address, uint16_t value)
 {
-    if (bus == MODBUS)
+    if (bus() == MODBUS)
         put(address, value);
-    else if (bus == IMOTION)
+    else if (bus() == IMOTION)
         assert_int_equal(ask_imotion(0x57, address, value)[4], 0);
     else
         ask_lin(format("7F 05 2E %02X %02X %02X %02X FF", address >> 8, address & 0xFF, value >> 8,
@@ -88,9 +105,9 @@ void master_put(uint16_t address, uint16_t value)
 
 void command_fan_at(uint8_t number, uint16_t mode, uint16_t target)
 {
-    if (bus == LIN && number == 1 && mode != MODE_EXTERNAL) {
+    if (bus() == LIN && number == 1 && mode != MODE_EXTERNAL) {
         lin_command_fan(target, (uint8_t)mode);
-    } else if (bus == MODBUS) {
+    } else if (bus() == MODBUS) {
         put_pair(in_page(number, R_MODE), mode, target);
     } else {
         master_put(in_page(number, R_TARGET), target);
@@ -105,9 +122,9 @@ void master_command(uint16_t mode, uint16_t target)
 
 struct fan_status master_status(void)
 {
-    if (bus == LIN)
+    if (bus() == LIN)
         return lin_fan_status();
-    bool as_longwell = bus == MODBUS && described(board->description, "ADC_SUPPLY");
+    bool as_longwell = bus() == MODBUS && described(board->description, "ADC_SUPPLY");
     return (struct fan_status){.rpm = master_get(as_longwell ? 0xD003 : R_RPM),
                                .faults = master_get(as_longwell ? 0xD007 : R_FAULTS)};
 }
