@@ -38,6 +38,7 @@ $(BUILD)/mutants/%.reach: $(BUILD)/tests/% $(shell find firmware hal proto -type
 remade_demo := demo-image
 remade_lin-pump := pump-example
 remade_m168pa-example := small-profile
+remade_m168pa-swan := small-profile
 remade_grown := one-more-setting
 remade_serial := given-serial
 remade_framer := framer-example
@@ -45,4 +46,5 @@ FOLDERS = $(subst /, ,$(PROGRAM))
 remake:
 	+@$(MAKE) $(or $(remade_$(lastword $(subst /, ,$(dir $(PROGRAM))))), \
 	    $(addprefix variant-,$(filter $(PROFILE_VARIANTS),$(FOLDERS))), \
+	    $(foreach name,$(filter $(TEST_BOARDS),$(FOLDERS)),$(call for_test_board,$(name))) \
 	    $(addprefix BOARD=,$(filter $(BOARDS),$(FOLDERS))) $(PROGRAM))

@@ -58,8 +58,9 @@ needed_of_timer1-spare := fan-lin.elf
 needed_of_pro-mini-d9 := fan-lin.elf
 needed_of_one-wire-nano := fan-lin.elf fan-imotion.elf
 
+for_test_board = BOARD=sim-tests/board-files/$1.h OUT=$(BUILD)/variants/$1 F_CPU= PROFILE=
 test-board-%: FORCE
-	+@$(MAKE) BOARD=sim-tests/board-files/$*.h OUT=$(BUILD)/variants/$* F_CPU= PROFILE= \
+	+@$(MAKE) $(call for_test_board,$*) \
 	    $(addprefix $(BUILD)/variants/$*/,fan-modbus.elf $(needed_of_$*))
 
 # Other people's programs, which judge the service.

@@ -18,6 +18,19 @@ open_progress() {
         sort | sort -su -k1,1 >"$PROGRESS/changes"
 }
 
+# An image that `make remake` cannot build would seem untouched by every change.
+check_remaking() (
+    cd "$1"
+    cut -f5 build/mutants/*/*.reach | tr ' ' '\n' | grep '^build/' | grep -v '^build/scratch/' |
+        awk '{ folder = $0; sub(/[^\/]*$/, "", folder) } !seen[folder]++' | while read -r image; do
+        rm "$image"
+        if ! make -s remake PROGRAM="$image" >/dev/null || [ ! -f "$image" ]; then
+            echo "\`remake\` in tools/make/mutants.mk does not build $image" >&2
+            exit 1
+        fi
+    done
+)
+
 outcome_of() {
     awk -F'\t' -v key="$1" '$1 == key "" { outcome = $2 } END { print outcome }' "$PROGRESS/verdicts"
 }
@@ -65,6 +78,7 @@ trap 'exit 130' INT TERM
 mkdir "$scratch/original" "$scratch/taken"
 tar -c --format=posix --exclude=./.git --exclude=./build/{scratch,fuzz,lint,parts,mypy,mutants/seed-*} . |
     tar -x -C "$scratch/original"
+check_remaking "$scratch/original"
 trees=()
 for core in $(seq "$(getconf _NPROCESSORS_ONLN)"); do
     cp -a "$scratch/original" "$scratch/$core"
