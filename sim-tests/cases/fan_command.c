@@ -354,6 +354,18 @@ TEST(a_mode_and_target_at_power_on_hold_until_the_first_command)
     }
 }
 
+TEST(a_reset_before_any_command_takes_up_a_new_power_on_mode)
+{
+    boot(MODBUS);
+    master_put(R_POWER_ON_MODE, MODE_DUTY);
+    master_put(R_POWER_ON_TARGET, 4500);
+    master_await_saved();
+    chip_press_reset(board->chip);
+    await_image();
+    master_poll(3);
+    expect_near(sent_duty(), 45, 0.1);
+}
+
 TEST(sleep_on_a_silent_lin_bus_is_a_setting_of_its_own)
 {
     typedef struct {

@@ -168,6 +168,30 @@ TEST(takes_the_notes_example_as_printed)
     assert_string_equal(heard(fg, end, NEVER, swan.baud), "B9 2C C2");
 }
 
+// As on a wire whose pull-up is weak: each rise comes `late` bits after its time.
+static void send_with_slow_rises(text fields, double late)
+{
+    struct bytes bytes = hex(fields);
+    for (size_t i = 0; i < bytes.count; i++) {
+        bool was_high = true;
+        for (uint16_t bits = 0x600 | bytes.data[i] << 1; bits; was_high = bits & 1, bits >>= 1) {
+            sender_hold(master, was_high && bits & 1, serial_bits(&swan, late));
+            sender_hold(master, bits & 1, serial_bits(&swan, 1 - late));
+        }
+    }
+}
+
+TEST(it_samples_each_bit_near_its_middle)
+{
+    EACH(double, baud, 2400, 19200, 115200) {
+        start_at(baud);
+        send("40");
+        send_with_slow_rises("C1 05 10 C1 B9 2C 81", 0.35);
+        settle();
+        assert_string_equal(read_hex(0x1005, 2), "B9 2C");
+    }
+}
+
 TEST(locks_on_the_least_headers_and_moves_64_bytes_at_every_rate)
 {
     EACH(text, image, FANS)

@@ -303,6 +303,39 @@ TEST(an_hour_is_counted_and_outlasts_a_power_cut)
     assert_int_equal(get(R_HOURS_RUN), 0);
 }
 
+// As docs/settings.md lays them out.
+static void store_hours(uint8_t number, uint32_t hours)
+{
+    size_t size;
+    uint8_t *copy = eeprom_bytes(board->chip, &size) + 992 - 8 * number + 4 * (hours % 2);
+    uint32_t gray = hours / 2 ^ hours / 4;
+    copy[3] = 0x5A;
+    for (uint8_t at = 0; at < 3; at++, gray >>= 8)
+        copy[3] ^= copy[at] = (uint8_t)gray;
+}
+
+static uint32_t hours_of(uint8_t number)
+{
+    return get(in_page(number, R_HOURS_RUN)) + 65536u * get(in_page(number, R_HOURS_RUN + 1));
+}
+
+TEST(each_fan_starts_with_its_own_stored_hours_and_clears_only_those)
+{
+    modbus_power_up(USUAL_NANO "/fan-modbus");
+    EACH(uint32_t, more, 0, 1) {
+        store_hours(1, 1234 + more);
+        store_hours(2, 70001 + more);
+    }
+    power_cycle();
+    assert_int_equal(hours_of(1), 1235);
+    assert_int_equal(hours_of(2), 70002);
+    put(in_page(2, R_CLEAR_HOURS), 1);
+    run(MS(200));
+    power_cycle();
+    assert_int_equal(hours_of(1), 1235);
+    assert_int_equal(hours_of(2), 0);
+}
+
 TEST(an_input_with_no_span_fails_safe)
 {
     master_power_up(MODBUS, "nano");

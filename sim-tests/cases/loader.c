@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/console.h"
+#include "support/lin.h"
 #include "support/loaders.h"
 #include "support/modbus.h"
 
@@ -169,6 +170,18 @@ TEST(its_lin_frames_are_the_manuals)
     const struct trace *lin = probe("lin");
     expect_error("lin id 1", "the node refuses");
     expect_contains(heard(lin, 0, NEVER, 19200), "7D 01 03 7F B2 21 FF FF FF");
+}
+
+TEST(it_ignores_a_lin_frame_whose_checksum_is_wrong)
+{
+    unit_power_up("nano", "lin");
+    unit_enter_loader();
+    EACH(uint8_t, damage, 0x01, 0x80, 0) {
+        text frame = format("01 04 %s FF FF", with_crc("BA 00"));
+        uint8_t classic = lin_host_checksum(0, hex(frame).data, 8);
+        lin_send_raw(0x3C, format("%s %02X", frame, classic ^ damage));
+        expect_contains(ask("lin read 0x3d"), damage ? "no response" : "01 04 fa 00");
+    }
 }
 
 // The loader sets only what it uses, and an image counts on the values that a reset leaves.

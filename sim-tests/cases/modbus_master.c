@@ -36,6 +36,20 @@ TEST(sends_longwells_printed_requests)
     }
 }
 
+TEST(it_drives_the_bus_only_for_its_request)
+{
+    EACH(text, image, BRIDGES) {
+        console_power_up(image);
+        attach("longwell");
+        const struct trace *de = probe("de");
+        expect_ok("modbus open 9600");
+        assert_true(!de->first_level && !de->count);
+        expect_ok("modbus write 0x81 0xd085 1000");
+        assert_int_equal(de->count, 2);
+        expect_between(IN_SECONDS(de->edges[1] - de->edges[0]) * 9600, 8 * 11 - 0.2, 8 * 11 + 3);
+    }
+}
+
 TEST(shows_a_longwell_fan_in_plain_units)
 {
     boot_with_longwell("nano/bridge");

@@ -42,6 +42,14 @@ TEST(each_figure_stands_in_its_column_within_the_limits_beside_it)
     assert_int_equal(count, 24);
 }
 
+// The EEPROM has an oscillator of its own, so a wrong clock makes its write seem long or short.
+TEST(a_figure_over_or_under_its_limits_fails)
+{
+    EACH(text, options, "--set chip.clock_error=18", "--set chip.clock_error=-18") {
+        expect_contains(run_selftest(options), "2.90 to 3.90      FAILED");
+    }
+}
+
 TEST(the_lin_header_is_held_to_the_masters_limits)
 {
     text output = run_selftest("");

@@ -44,6 +44,20 @@ TEST(m88pa_says_when_a_fan_will_not_start_and_rests_it)
     }
 }
 
+TEST(clearing_faults_neither_hides_nor_hurries_a_blocked_rotor_on_m88pa)
+{
+    EACH(small_fan, fan, M88PA) {
+        master_power_up(fan.bus, fan.board);
+        set("fan.blocked=1");
+        master_command(MODE_RPM, 1500);
+        master_poll(master_get(R_START_MS) / 1000.0 + 0.4);
+        master_put(R_CLEAR_FAULTS, 1);
+        run(MS(100));
+        assert_int_equal(master_get(R_CAUSES), WILL_NOT_START);
+        assert_int_equal(master_get(R_DUTY), 0);
+    }
+}
+
 TEST(each_reports_a_blocked_rotor_and_starts_it_again)
 {
     EACH(small_fan, fan, SMALL_FANS) {

@@ -47,6 +47,18 @@ TEST(a_known_fan_steps_within_tighter_ones)
     }
 }
 
+TEST(a_target_out_of_reach_does_not_count_against_the_known_settings)
+{
+    EACH(double, tau_s, 0.5, 1, 2) {
+        bench_power_up();
+        bench.fan.tau_s = tau_s;
+        bench_know_the_fan();
+        bench_step(1.2 * bench.fan.max_rpm, 60);
+        bench_step(0.4 * bench.fan.max_rpm, 30);
+        bench_expect_under(bench_step(0.8 * bench.fan.max_rpm, 15).settle_s, 2 * tau_s + 2);
+    }
+}
+
 static void expect_it_to_come_to_rest(double within)
 {
     for (uint8_t step = 0; step < 2; step++) {
