@@ -44,7 +44,7 @@ remade_serial := given-serial
 remade_framer := framer-example
 FOLDERS = $(subst /, ,$(PROGRAM))
 remake:
-	+@$(MAKE) $(or $(remade_$(lastword $(subst /, ,$(dir $(PROGRAM))))), \
+	+@$(MAKE) $(or $(strip $(foreach folder,$(FOLDERS),$(remade_$(folder)))), \
 	    $(addprefix variant-,$(filter $(PROFILE_VARIANTS),$(FOLDERS))), \
 	    $(foreach name,$(filter $(TEST_BOARDS),$(FOLDERS)),$(call for_test_board,$(name))) \
 	    $(addprefix BOARD=,$(filter $(BOARDS),$(FOLDERS))) $(PROGRAM))
