@@ -43,7 +43,7 @@ static void expect_prompt_response_at_the_masters_rate(const struct trace *lin)
 // Each poll falls at a new phase of the tach, the tick and the USART's bit clock.
 static void answer_under_tach_load(text board_name, int8_t clock_error, uint16_t baud_per_poll)
 {
-    power_up(format("%s/fan-lin", board_name));
+    master_power_up(LIN, board_name);
     set("chip.clock_error=%d", clock_error);
     set_each_fan("max_rpm=20000");
     set_each_fan("tau=0.05");
