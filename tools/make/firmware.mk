@@ -89,7 +89,7 @@ $(OUT)/profile_steps.h: FORCE
 
 # The linker is given room to spare, so that tools/fits.sh can say by how much an image is over.
 FLASH_ROOM = $(shell expr $(FLASH_BYTES) - $(firstword $(bootloader_$(BOOT))))
-ROOM_TO_SPARE := -Wl,--defsym=__TEXT_REGION_LENGTH__=0x40000,--defsym=__DATA_REGION_LENGTH__=0x8000
+ROOM_TO_SPARE := -Wl,--defsym=__TEXT_REGION_LENGTH__=0x80000,--defsym=__DATA_REGION_LENGTH__=0x8000
 # It finds the calls through pointers by the relocations.
 FOR_STACK_BOUND := -Wl,--emit-relocs
 keep_if_it_fits = rm -f $1.elf $1.hex && \
